@@ -1,0 +1,37 @@
+"""A 2D drift-diffusion simulator for MOSFETs, driven by Atlas-style decks.
+
+The names in `__all__` are the public interface. Every submodule is internal, and may change in any release.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from dd2d._version import __version__
+from dd2d.errors import ConvergenceError, DeckError, InputError
+
+if TYPE_CHECKING:
+    from dd2d._api import Log, Result, Solution, load_log, load_solution, run
+
+__all__ = [
+    "ConvergenceError",
+    "DeckError",
+    "InputError",
+    "Log",
+    "Result",
+    "Solution",
+    "__version__",
+    "load_log",
+    "load_solution",
+    "run",
+]
+
+
+def __getattr__(name: str) -> object:
+    # NumPy and SciPy are imported on first use, so that `dd2d --help` need not wait for them.
+    if name in __all__:
+        return getattr(_import_module("dd2d._api"), name)
+    raise AttributeError(f"module 'dd2d' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

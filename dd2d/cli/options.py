@@ -1,0 +1,33 @@
+"""Options that several commands share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+
+def assignments(_context: click.Context, _option: click.Parameter, given: Iterable[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in given:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise click.BadParameter(f"'{text}' is not NAME=VALUE")
+        if name in values:
+            raise click.BadParameter(f"'{name}' is given twice")
+        values[name] = value
+    return values
+
+
+deck = click.argument("deck", type=click.Path(path_type=Path))
+variables = click.option(
+    "--set",
+    "variables",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=assignments,
+    help="Replace the value of one of the deck's variables. May be repeated.",
+)
+skip_unsupported = click.option(
+    "--skip-unsupported", is_flag=True, help="Go on without the physics that dd2d lacks, and record that."
+)
+FOLDER = click.Path(file_okay=False, path_type=Path)

@@ -1,0 +1,1 @@
+"""Text to statements, and statements to calls on the other packages. Internal."""

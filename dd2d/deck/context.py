@@ -1,0 +1,63 @@
+"""What every statement can reach while a deck is being run."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass, field
+
+from dd2d.deck.source import Source
+from dd2d.deck.variables import Variables
+from dd2d.deck.workspace import Workspace
+from dd2d.errors import InputError, Message
+from dd2d.solvers.settings import Work
+
+
+class UnsupportedError(InputError):
+    """The deck is sound Atlas, but asks for something that dd2d lacks."""
+
+
+class Observer:
+    """Told how a run is going. This one passes warnings to the logger `dd2d` and shows nothing else."""
+
+    def warning(self, message: Message) -> None:
+        logging.getLogger("dd2d").warning("%s", message)
+
+    def begin(self, points: int) -> None:
+        """The deck has been checked, and asks for this many bias points."""
+
+    def solved(self, bias: str, ends_statement: bool) -> None:
+        """One of those points is done."""
+
+
+@dataclass
+class Context:
+    """A deck is run twice. The first time is a rehearsal, which solves and writes nothing, to find its errors."""
+
+    source: Source
+    variables: Variables
+    workspace: Workspace
+    observer: Observer
+    is_rehearsal: bool
+    skips_unsupported: bool
+    line: int = 1
+    points: int = 0
+    work: Work = field(default_factory=Work)
+    _warned: set[Message] = field(default_factory=set)
+
+    def message(self, text: str, line: int | None = None) -> Message:
+        return Message(self.source.name, line or self.line, text)
+
+    def warn(self, text: str, line: int | None = None) -> None:
+        message = self.message(text, line)
+        if message not in self._warned:
+            self._warned.add(message)
+            self.workspace.result.warnings.append(message)
+            self.observer.warning(message)
+
+    def lacks(self, text: str) -> None:
+        """Refuse something unsupported or, if told to go on without it, record that."""
+        if not self.skips_unsupported:
+            raise UnsupportedError(f"{text} (--skip-unsupported goes on without it)")
+        if self.message(text) not in self.workspace.result.skipped:
+            self.workspace.result.skipped.append(self.message(text))
+            self.warn(f"skipped: {text}")

@@ -1,0 +1,133 @@
+"""The value of an EXTRACT expression on a log."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.deck import arithmetic
+from dd2d.deck.expression import Call, Node
+from dd2d.deck.extract_figures import FIGURES, Figures
+from dd2d.errors import InputError, did_you_mean
+from dd2d.extraction.curves import Curve, ExtractionError, Line
+from dd2d.results.log import Log
+
+Value: TypeAlias = float | str | Floats | Curve | Line
+Kind = TypeVar("Kind")
+
+_COLUMN_PREFIXES = {"v.": "v", "vint.": "vint", "i.": "i", "c.": "c", "g.": "g", "probe.": "probe"}
+_BARE_COLUMNS = ("time", "frequency")
+_REDUCTIONS: dict[str, Callable[..., Any]] = {"max": np.max, "min": np.min, "ave": np.mean}
+_OF_A_LINE = {"slope": "slope", "xintercept": "x_intercept", "yintercept": "y_intercept"}
+_SEARCHES = ("x.val from", "y.val from", "grad from", "area from")
+_CURVE_NAMES = ("curve", "deriv", "maxslope", "minslope", *_OF_A_LINE, *_REDUCTIONS)
+_KIND_NAMES: dict[type, str] = {
+    float: "a number",
+    np.ndarray: 'a column, such as v."gate"',
+    Curve: "a curve(x, y)",
+    Line: "a line from maxslope() or minslope()",
+}
+
+
+class Evaluator:
+    """A part that the data cannot support becomes NaN, with a note in `failures`, and the rest is still checked."""
+
+    def __init__(self, log: Callable[[], Log], figures: Figures) -> None:
+        self._log = log
+        self._figures = figures
+        self.failures: list[str] = []
+
+    def value(self, node: Node) -> Value:
+        if not isinstance(node, Call):
+            return node
+        arguments = [self.value(argument) for argument in node.arguments]
+        options = {name: self.value(option) for name, option in node.options}
+        try:
+            return self._apply(node.name, arguments, options)
+        except ExtractionError as error:
+            self.failures.append(str(error))
+            failed: dict[str, Value] = {"deriv": Curve(np.zeros(0), np.zeros(0))}
+            return (failed | dict.fromkeys(["maxslope", "minslope"], Line(math.nan, math.nan))).get(node.name, math.nan)
+
+    def _apply(self, name: str, arguments: list[Value], options: dict[str, Value]) -> Value:
+        if name in FIGURES:
+            return self._figures.value(name, arguments, options)
+        if name in _SEARCHES:
+            return _search(name, _expect(Curve, arguments[0], name), options)
+        if options:
+            raise InputError(f"'{name}' takes no {next(iter(options))}=")
+        if name in _COLUMN_PREFIXES or name in _BARE_COLUMNS:
+            return self._column("_".join([_COLUMN_PREFIXES.get(name, name), *map(str, arguments)]).lower())
+        if name in _CURVE_NAMES and not (name in ("min", "max") and len(arguments) > 1):
+            return _curve_function(name, arguments)
+        known = [*arithmetic.CONSTANTS, *arithmetic.OF_ONE, *arithmetic.OF_SEVERAL]
+        if name not in known:
+            hint = did_you_mean(name, [*known, *FIGURES, *_CURVE_NAMES, *_SEARCHES, *_COLUMN_PREFIXES])
+            raise InputError(f"EXTRACT does not know '{name}'{hint}")
+        if len(arguments) == 1 and isinstance(curve := arguments[0], Curve):
+            return Curve(curve.x, arithmetic.apply(name, [curve.y]))
+        if any(isinstance(argument, Curve | Line | str) for argument in arguments):
+            raise InputError(f"'{name}' works on numbers and columns")
+        result = arithmetic.apply(name, arguments)
+        return result if np.ndim(result) else float(result)
+
+    def _column(self, name: str) -> Floats:
+        log = self._log()
+        if name.startswith("vint_") and name not in log:
+            name = name.replace("vint_", "v_", 1)
+        if name not in log:
+            raise InputError(f"the log has no column '{name}'{did_you_mean(name, log) or '; it has ' + ', '.join(log)}")
+        return log[name]
+
+
+def _expect(kind: type[Kind], value: object, name: str) -> Kind:
+    if not isinstance(value, kind):
+        raise InputError(f"'{name}' needs {_KIND_NAMES[kind]}")
+    return value
+
+
+def _curve_function(name: str, arguments: list[Value]) -> Value:
+    if name in ("curve", "deriv") and len(arguments) in (2, 3 if name == "deriv" else 2):
+        curve = Curve(_expect(np.ndarray, arguments[0], name), _expect(np.ndarray, arguments[1], name))
+        order = _expect(float, arguments[2], name) if len(arguments) == 3 else float(name == "deriv")
+        if order not in (0, 1, 2, 3, 4):
+            raise InputError("the order of a derivative is a whole number up to 4")
+        for _ in range(int(order)):
+            curve = curve.derivative()
+        return curve
+    if name == "curve" or len(arguments) != 1:
+        raise InputError(f"{name}() takes {'an x and a y column' if name in ('curve', 'deriv') else 'one value'}")
+    [argument] = arguments
+    if name in _OF_A_LINE:
+        return float(getattr(_expect(Line, argument, name), _OF_A_LINE[name]))
+    if name not in _REDUCTIONS:
+        curve = _expect(Curve, argument, name)
+        return curve.derivative() if name == "deriv" else curve.tangent(steepest_rise=name == "maxslope")
+    if isinstance(argument, float):
+        return argument
+    values = argument.y if isinstance(argument, Curve) else _expect(np.ndarray, argument, name)
+    if not np.isfinite(values).any():
+        raise ExtractionError("the log has no points")
+    return float(_REDUCTIONS[name](values[np.isfinite(values)]))
+
+
+def _search(name: str, curve: Curve, options: dict[str, Value]) -> float:
+    numbers = {option: _expect(float, value, option) for option, value in options.items()}
+    occurrence = numbers.pop("val.occno", 1.0)
+    if not occurrence.is_integer():
+        raise InputError("val.occno must be a whole number")
+    if name == "area from" and not numbers:
+        return curve.area()
+    if name == "x.val from" and set(numbers) == {"y.val"}:
+        return curve.x_at(numbers["y.val"], int(occurrence))
+    if name == "y.val from" and set(numbers) == {"x.val"}:
+        return curve.y_at(numbers["x.val"], int(occurrence))
+    if name == "grad from" and set(numbers) in ({"x.val"}, {"y.val"}):
+        x = numbers["x.val"] if "x.val" in numbers else curve.x_at(numbers["y.val"], int(occurrence))
+        return curve.derivative().y_at(x)
+    needed = {"x.val from": "`where y.val=`", "area from": "no `where`"}.get(name, "`where x.val=`")
+    raise InputError(f"`{name}` takes {needed}")

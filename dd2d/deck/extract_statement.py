@@ -1,0 +1,112 @@
+"""EXTRACT."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from dd2d.deck import arithmetic, expression
+from dd2d.deck.context import Context
+from dd2d.deck.extract_expression import Evaluator
+from dd2d.deck.extract_figures import FIGURES, Figures
+from dd2d.deck.parser import Statement
+from dd2d.deck.solve_statements import SolveStatements
+from dd2d.deck.structure_statements import StructureStatements
+from dd2d.deck.variables import unquoted
+from dd2d.errors import InputError
+from dd2d.extraction.curves import Curve
+from dd2d.results.log import Log, csv_text
+
+_VALUE = r"""\s*=\s*((?:\$?"[^"]*"|'[^']*'|[^\s"'])+)"""
+_SETTINGS = {
+    "name": re.compile(rf"(?<!\S)name{_VALUE}", re.IGNORECASE),
+    "infile": re.compile(rf"(?<!\S)inf(?:i|il|ile)?{_VALUE}", re.IGNORECASE),
+    "outfile": re.compile(rf"(?<!\S)outf(?:i|il|ile)?{_VALUE}", re.IGNORECASE),
+    "datafile": re.compile(rf"(?<!\S)dataf(?:i|il|ile)?{_VALUE}", re.IGNORECASE),
+}
+_OF_A_STRUCTURE = re.compile(
+    r"\b(?:thickness|xj|1dvt|1dcapacitance|sheet\.res|[np]\.sheet\.res|surf\.conc|2d\.\w+|depth|m(?:ax|in)\.conc)\b"
+    r"""(?=(?:[^"]*"[^"]*")*[^"]*$)|^(?:start|cont|done)\b""",
+    re.IGNORECASE,
+)
+
+
+class ExtractStatement:
+    def __init__(self, context: Context, structure: StructureStatements, solving: SolveStatements) -> None:
+        self._context, self._structure, self._solving = context, structure, solving
+        # The log that `extract init` chose, and how many logs had been opened by then.
+        self._chosen: tuple[str, int] | None = None
+
+    def extract(self, statement: Statement) -> None:
+        context = self._context
+        settings, rest = {}, statement.rest
+        for setting, pattern in _SETTINGS.items():
+            if match := pattern.search(rest):
+                settings[setting] = unquoted(context.variables.substitute(match[1]))
+                rest = rest[: match.start()] + rest[match.end() :]
+        rest = rest.strip()
+        if "infile" in settings:
+            if not settings["infile"].lower().endswith((".str", ".vtu")):
+                context.workspace.log(settings["infile"])
+            self._chosen = settings["infile"], len(self._solving.log_names)
+        if rest.lower() in ("init", "initialize", "initialise"):
+            if "infile" not in settings:
+                raise InputError('`extract init` needs infile="..."')
+        elif _OF_A_STRUCTURE.search(rest):
+            context.variables.assign(settings.get("name", ""), math.nan)
+            context.lacks("EXTRACT works on logs, not structures: `dd2d view --cut` gives a profile as CSV")
+        else:
+            self._evaluate(rest, settings)
+
+    def _evaluate(self, text: str, settings: dict[str, str]) -> None:
+        context = self._context
+        text = context.variables.substitute(text)
+        node = expression.parse(text)
+        figure = node.name if isinstance(node, expression.Call) and node.name in FIGURES else None
+        name = settings.get("name", figure)
+        if not name:
+            raise InputError('EXTRACT needs name="..."')
+        # Set first, so that an error here is not followed by one for each later use of the name.
+        context.variables.assign(name, math.nan)
+        figures = Figures(context.workspace.log, self._latest_log, self._solving.log_names, self._squares)
+        evaluator = Evaluator(self._latest_log, figures)
+        value = evaluator.value(node)
+        if isinstance(value, Curve):
+            context.workspace.write(settings.get("outfile", "extract.dat"), csv_text({"x": value.x, "y": value.y}))
+            return
+        if not isinstance(value, float):
+            raise InputError("this is not one number or a curve: use max(), ave(), slope() or `y.val from` on it")
+        if "outfile" in settings or "datafile" in settings:
+            context.warn("extracted numbers all go to results.json, not to a file of their own")
+        self._record(name, value, FIGURES[figure][0] if figure else "", evaluator.failures, text)
+
+    def _record(self, name: str, value: float, unit: str, failures: list[str], text: str) -> None:
+        context, result = self._context, self._context.workspace.result
+        if math.isfinite(value):
+            if name in result.extracted and not context.is_rehearsal:
+                context.warn(f"'{name}' is extracted again; the results keep only its last value")
+            context.variables.assign(name, value)
+            result.extracted[name] = value
+            if unit:
+                result.units[name] = "A" if unit == "A/um" and self._structure.width else unit
+        elif not context.is_rehearsal:
+            result.extracted.pop(name, None)
+            unknown = (
+                "it uses a value that could not be extracted" if arithmetic.UNKNOWN in text else "it is not finite"
+            )
+            context.warn(f"'{name}' has no value: {failures[0] if failures else unknown}")
+        context.workspace.write_results()
+
+    def _latest_log(self) -> Log:
+        opened = self._solving.log_names
+        if self._chosen and self._chosen[1] == len(opened):
+            return self._context.workspace.log(self._chosen[0])
+        if not opened:
+            raise InputError('there is no log to extract from: open one with LOG, or use `extract init infile="..."`')
+        return self._context.workspace.log(opened[-1])
+
+    def _squares(self) -> float:
+        length = self._structure.device.gate_length if self._structure.is_begun else None
+        if not length:
+            raise InputError("with no gate electrode to give W/L, the threshold needs current=")
+        return (self._structure.width or 1.0) / length

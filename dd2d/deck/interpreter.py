@@ -1,0 +1,200 @@
+"""Running a deck's statements in order."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+
+from dd2d.deck import limits
+from dd2d.deck.context import Context
+from dd2d.deck.extract_statement import ExtractStatement
+from dd2d.deck.loops import Loops
+from dd2d.deck.parser import Statement, identify, parse_statement
+from dd2d.deck.physics_statements import PhysicsStatements
+from dd2d.deck.solve_statements import SolveStatements
+from dd2d.deck.source import Line
+from dd2d.deck.structure_statements import StructureStatements
+from dd2d.deck.variables import unquoted
+from dd2d.errors import ConvergenceError, DeckError, InputError, Message, did_you_mean
+
+_OTHER_TOOLS = ("athena", "devedit", "ssuprem3", "ssuprem4", "victoryprocess", "victorymesh", "smartspice", "utmost")
+_OUR_TOOLS = ("atlas", "internal", "dd2d")
+# After an error in one of these, later statements cannot be carried out, only parsed.
+_FOUNDATIONS = ("mesh", "x.mesh", "y.mesh", "region", "electrode", "log", "save", "load")
+
+
+class _Run:
+    """Everything that a GO statement starts afresh."""
+
+    def __init__(self, context: Context) -> None:
+        self.structure = structure = StructureStatements(context)
+        physics = PhysicsStatements(context, structure)
+        self.solving = solving = SolveStatements(context, structure, physics)
+        self.handlers: dict[str, Callable[[Statement], None]] = {
+            "mesh": structure.mesh,
+            "x.mesh": structure.mesh_line,
+            "y.mesh": structure.mesh_line,
+            "region": structure.region,
+            "electrode": structure.electrode,
+            "doping": structure.doping,
+            "material": physics.material,
+            "contact": physics.contact,
+            "interface": physics.interface,
+            "models": physics.models,
+            "method": solving.method,
+            "solve": solving.solve,
+            "log": solving.log,
+            "save": solving.save,
+            "load": solving.load,
+            "extract": ExtractStatement(context, structure, solving).extract,
+        }
+
+
+class Interpreter:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._lines = context.source.lines
+        self._loops = Loops(context.variables)
+        self._run = _Run(context)
+        self._next = 0
+        self._errors: dict[Message, None] = {}
+        self._only_parses = False
+
+    def run(self) -> None:
+        """A rehearsal goes on after an error, to report them all. The real run stops at its first."""
+        context = self._context
+        if not self._lines:
+            raise DeckError([context.message("the deck has no statements")])
+        for _ in range(limits.STATEMENTS_RUN):
+            if self._next >= len(self._lines) or len(self._errors) >= limits.ERRORS_LISTED:
+                break
+            self._step()
+            if self._errors and not context.is_rehearsal:
+                break
+        else:
+            self._fail(f"a deck may run at most {limits.STATEMENTS_RUN:,} statements, counting each pass of a loop")
+        if not self._errors:
+            for line in self._loops.unclosed_lines:
+                self._fail("this LOOP has no L.END", line)
+            self._finish_run()
+        if self._errors:
+            raise DeckError(sorted(self._errors, key=lambda message: message.line))
+
+    def _fail(self, text: str, line: int | None = None) -> None:
+        self._errors[self._context.message(text, line)] = None
+
+    def _step(self) -> None:
+        context, line = self._context, self._lines[self._next]
+        self._next += 1
+        context.line = line.number
+        name = None
+        try:
+            statement = self._parse(line)
+            name = statement.spec.name
+            if statement.errors:
+                self._only_parses |= name in _FOUNDATIONS
+            self._execute(statement)
+        except InputError as error:
+            self._fail(str(error))
+            self._only_parses |= name is None or name in _FOUNDATIONS
+        except ConvergenceError as error:
+            raise ConvergenceError(str(context.message(str(error)))) from None
+
+    def _parse(self, line: Line) -> Statement:
+        context = self._context
+        electrodes = None if self._only_parses else self._run.structure.electrodes
+        statement = parse_statement(line, context.variables, electrodes)
+        for number, text in statement.notes:
+            context.warn(text, number)
+        for context.line, text in statement.unsupported:
+            try:
+                context.lacks(text)
+            except InputError as error:
+                statement.errors.append((context.line, str(error)))
+        context.line = line.number
+        for number, text in statement.errors:
+            self._fail(text, number)
+        is_printable = line.text.isascii() or statement.spec.name in ("title", "comment")
+        if context.source.encoding_is_guessed and not is_printable:
+            context.warn("the deck is not Unicode, so this line was read as Windows-1252; save it as UTF-8 to be sure")
+        return statement
+
+    def _execute(self, statement: Statement) -> None:
+        context, name = self._context, statement.spec.name
+        if statement.has_unknown and not context.is_rehearsal:
+            raise InputError("this statement uses a value that could not be extracted")
+        if name == "loop":
+            self._loops.begin(statement, context.line, self._next)
+        elif name == "l.end":
+            self._next = self._loops.end(self._next)
+        elif name == "go":
+            self._go(statement)
+        elif name == "quit":
+            self._quit()
+        elif name == "set":
+            self._set(statement)
+        elif name == "title":
+            context.workspace.result.title = self._title(statement)
+        elif statement.errors:
+            pass
+        elif name == "assign":
+            self._loops.assign(statement)
+        elif name in self._run.handlers:
+            # A structure that rests on an extracted value cannot be built until that value is known.
+            self._only_parses |= statement.has_unknown and name not in ("solve", "contact", "interface")
+            if not self._only_parses:
+                self._run.handlers[name](statement)
+            elif name == "extract" and (match := re.search(r"""name\s*=\s*("[^"]*"|\S+)""", statement.rest, re.I)):
+                context.variables.assign(unquoted(match[1]), math.nan)
+
+    def _title(self, statement: Statement) -> str:
+        with suppress(InputError):  # a title may speak of dollars
+            return unquoted(self._context.variables.substitute(statement.rest))
+        return unquoted(statement.rest)
+
+    def _set(self, statement: Statement) -> None:
+        match = re.fullmatch(r"""("[^"]+"|'[^']+'|[\w.]+)\s*=\s*(\S.*?)(?:\s+nominal)?""", statement.rest)
+        if match is None:
+            raise InputError("write SET as `set NAME = VALUE`")
+        name, variables = unquoted(match[1]), self._context.variables
+        try:
+            if re.search(r"""^[^"']*=""", match[2]):
+                raise InputError("SET takes one variable to a line")
+            variables.set(name, match[2])
+        except InputError:
+            variables.assign(name, math.nan)  # so that each later use is not an error too
+            raise
+
+    def _go(self, statement: Statement) -> None:
+        self._finish_run()
+        self._run = _Run(self._context)
+        tool = next(iter(statement.rest.lower().split()), "")
+        if tool in _OTHER_TOOLS:
+            while self._next < len(self._lines) and not self._starts_run(self._next):
+                self._next += 1
+            self._only_parses |= not self._context.skips_unsupported
+            self._context.lacks(f"`go {tool}` is not supported: draw the device with MESH, REGION and DOPING")
+        elif tool not in _OUR_TOOLS:
+            raise InputError(f"GO needs a simulator, such as `go atlas`{did_you_mean(tool, _OUR_TOOLS + _OTHER_TOOLS)}")
+
+    def _quit(self) -> None:
+        if self._next < len(self._lines) and not self._starts_run(self._next):
+            self._context.warn(
+                "the statements from here on come after QUIT, and are not run", self._lines[self._next].number
+            )
+            self._next = len(self._lines)
+
+    def _starts_run(self, index: int) -> bool:
+        with suppress(InputError):
+            return identify(self._lines[index])[0].name == "go"
+        return False
+
+    def _finish_run(self) -> None:
+        """A structure that was never solved is still checked."""
+        if self._run.structure.is_begun and not self._only_parses and not self._errors:
+            try:
+                self._run.structure.device  # noqa: B018
+            except InputError as error:
+                self._fail(str(error))

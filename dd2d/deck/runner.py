@@ -1,0 +1,77 @@
+"""Checking a deck, and then running it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from dd2d.deck.context import Context, Observer
+from dd2d.deck.interpreter import Interpreter
+from dd2d.deck.source import Source
+from dd2d.deck.variables import Variables, value_of
+from dd2d.deck.workspace import Workspace
+from dd2d.errors import ConvergenceError, InputError, Message, did_you_mean
+from dd2d.results.result import Result
+from dd2d.solvers.settings import Work
+
+
+class _Silent(Observer):
+    def warning(self, message: Message) -> None:
+        pass
+
+
+@dataclass
+class Job:
+    source: Source
+    out: Path | None = None
+    variables: Mapping[str, float | str] = field(default_factory=dict)
+    skip_unsupported: bool = False
+    keep_solutions: bool = True
+    work: Work = field(default_factory=Work)
+
+    def _context(self, observer: Observer, is_rehearsal: bool) -> Context:
+        workspace = Workspace(self.source.path, self.out, writes=not is_rehearsal, keeps_solutions=self.keep_solutions)
+        variables = Variables({name: _override(name, value) for name, value in self.variables.items()})
+        return Context(self.source, variables, workspace, observer, is_rehearsal, self.skip_unsupported, work=self.work)
+
+    def rehearse(self) -> Context:
+        """Go through the deck without solving or writing anything. Raises DeckError with all that is wrong."""
+        context = self._context(_Silent(), is_rehearsal=True)
+        Interpreter(context).run()
+        for name in sorted(context.variables.unused_overrides):
+            known = sorted(context.variables.assigned)
+            hint = did_you_mean(name, known) or f"; it has {', '.join(known) or 'none'}"
+            raise InputError(f"{self.source.name} has no variable '{name}'{hint}")
+        return context
+
+    def run(self, observer: Observer) -> Result:
+        rehearsal = self.rehearse()
+        context = self._context(observer, is_rehearsal=False)
+        for message in rehearsal.workspace.result.warnings:
+            context.warn(message.text, message.line)
+        context.workspace.result.skipped = rehearsal.workspace.result.skipped
+        if rehearsal.workspace.has_results or rehearsal.workspace.result.skipped:
+            context.workspace.write_results()  # so that no value from an earlier run outlives this one's failure
+        observer.begin(rehearsal.points)
+        try:
+            # The matrices are too small for threads to pay, and studies run a process on each core.
+            with threadpool_limits(1):
+                Interpreter(context).run()
+        except ConvergenceError as error:
+            error.result = context.workspace.finish()
+            raise
+        return context.workspace.finish()
+
+
+def _override(name: str, value: float | str) -> float | str:
+    try:
+        settled = value_of(value.strip()) if isinstance(value, str) else float(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"variable '{name}': {error}") from None
+    if settled == "" or (isinstance(settled, float) and not math.isfinite(settled)):
+        raise InputError(f"variable '{name}' needs a finite number or some text")
+    return settled

@@ -1,0 +1,109 @@
+"""Statements that build the device."""
+
+from dd2d.deck.table.spec import (
+    StatementSpec,
+    box,
+    flag,
+    hints,
+    integer,
+    lacking,
+    lacking_statements,
+    number,
+    positive,
+    statement,
+    text,
+)
+from dd2d.physics.materials import MATERIALS, SYNONYMS
+
+TWO_DIMENSIONS = "dd2d is two-dimensional; simulate a cross-section, with `mesh width=` for its depth"
+MATERIAL_FLAGS = [
+    flag(" ".join([name, *(synonym for synonym, meant in SYNONYMS.items() if meant == name)]), f"`material={name}`")
+    for name in MATERIALS
+]
+
+
+def _mesh_line(axis: str) -> StatementSpec:
+    return statement(
+        f"{axis}.mesh",
+        f"A mesh line at a given {axis}, and the cells since the line before.",
+        number("location", "um", "where the line is"),
+        positive("spacing", "um", "cell size here; cells are graded geometrically between two lines"),
+        integer("node", "in place of `spacing`: the number of this line, counted from 1"),
+        positive("ratio", "", "with `node`: each cell's size over that of the one before", 1.0),
+    )
+
+
+STATEMENTS = (
+    statement(
+        "mesh",
+        "Begin a structure: a grid from the `x.mesh` and `y.mesh` lines that follow, or a file.",
+        text("infile", "a saved solution, whose mesh, regions, electrodes and doping are taken"),
+        positive("space.mult", "", "factor on every `spacing`", 1.0),
+        positive("width", "um", "depth of the device; currents are then in A", 1.0),
+        *hints("outfile rectangular master.in master.out diag.flip smooth.key verbose"),
+        *lacking("three.d nz", TWO_DIMENSIONS),
+        *lacking("cylindrical auto periodic", "give a planar mesh with x.mesh and y.mesh"),
+    ),
+    _mesh_line("x"),
+    _mesh_line("y"),
+    statement(
+        "region",
+        "Fill a box with a material, over whatever is there. Bounds snap to the nearest mesh line; "
+        "one left out is the mesh's edge.",
+        integer("number", "the region's number; by default the next free one"),
+        text("name", "a name to select it by"),
+        text("material", f"one of {', '.join(MATERIALS)}"),
+        *MATERIAL_FLAGS,
+        *box("the region"),
+        number("donors", "cm^-3", "uniform n-type doping of the region", sign="non-negative"),
+        number("acceptors", "cm^-3", "uniform p-type doping of the region", sign="non-negative"),
+        *lacking("z.min z.max", TWO_DIMENSIONS),
+        *lacking("x.composition y.composition user.material", "use silicon, with its parameters changed by MATERIAL"),
+    ),
+    statement(
+        "electrode",
+        "Make the nodes in a box, on a side or in a region a terminal. Bounds snap to the nearest mesh line. "
+        "With no y bound or side, it lies on the top edge. Electrodes with one name are one terminal.",
+        text("name", "the terminal's name"),
+        integer("number", "its number, for `v1=`; by default the order of definition"),
+        *box("the electrode"),
+        flag("top", "on the top edge"),
+        flag("bottom substrate backside", "on the bottom edge"),
+        flag("left", "the left edge; with `length`, `top` or `bottom`, start from the left end"),
+        flag("right", "the right edge; with `length`, `top` or `bottom`, start from the right end"),
+        positive("length", "um", "extent along x"),
+        text("region", "a region's number or name: all of it is the electrode"),
+        *hints("material"),
+        *lacking("z.min z.max", TWO_DIMENSIONS),
+    ),
+    statement(
+        "doping",
+        "Add dopants. Statements add up. A box includes its edges, is not snapped, and is open where a bound is left out.",
+        flag("uniform", "constant in the box (the default)"),
+        flag("gaussian", "constant in the box, and falling as exp(-(d/s)^2) at a distance d outside it"),
+        flag("n.type donor phosphorus arsenic antimony", "donors"),
+        flag("p.type acceptor boron indium", "acceptors"),
+        number("concentration", "cm^-3", "the peak", sign="non-negative"),
+        positive("dose", "cm^-2", "in place of `concentration`: the integral of a whole Gaussian"),
+        *box("the box"),
+        text("region number", "only in this region"),
+        text("material", "only in regions of this material"),
+        number("peak", "um", "depth of the peak, if the box does not give it", 0.0),
+        positive("characteristic", "um", "the length s along the profile's direction"),
+        number("junction", "um", "in place of `characteristic`: where the profile equals the doping already there"),
+        number("ratio.lateral", "", "lateral length over s", 0.7, "non-negative"),
+        number("lat.char", "um", "the lateral length itself", sign="non-negative"),
+        positive("x.char", "um", "the length along x"),
+        positive("y.char", "um", "the length along y"),
+        text("direction", "`x` or `y`: the axis along which the profile falls", "y"),
+        *hints("outfile"),
+        *lacking("z.min z.max zlat.char", TWO_DIMENSIONS),
+        *lacking("infile ascii athena ssuprem3 master 2d.ascii f.doping", "use uniform, gaussian or erfc profiles"),
+    ),
+    *lacking_statements("z.mesh", TWO_DIMENSIONS),
+    *lacking_statements("eliminate spread regrid", "grade the mesh with x.mesh and y.mesh"),
+    *lacking_statements(
+        "init line deposit etch implant diffuse oxide",
+        "dd2d has no process simulator; draw the finished device with MESH, REGION and DOPING",
+    ),
+)

@@ -1,0 +1,1 @@
+"""The residual and Jacobian of the discrete system. Internal."""

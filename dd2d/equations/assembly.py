@@ -1,0 +1,122 @@
+"""From the terms of the equations to a residual and a sparse Jacobian.
+
+Every term is a flow that leaves one equation and may enter another. The flows and their derivatives are kept
+unsummed, so that a sum over many equations can leave out the inner flows exactly, with no rounding.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from dd2d._arrays import Floats, Indices
+from dd2d.equations.unknowns import Wiring
+from dd2d.physics.dual import Dual, Path
+
+
+class Term(NamedTuple):
+    flow: Dual
+    out_of: Indices
+    into: Indices | None = None
+
+
+def _columns(path: Path) -> Indices:
+    columns = path[0].indices
+    for stencil in path[1:]:
+        columns = columns[stencil.indices]
+    return columns
+
+
+class Pattern:
+    """Which flows and unknowns meet which equations. It is built once for a system."""
+
+    def __init__(self, terms: Sequence[Term], wiring: Wiring) -> None:
+        self.size = len(wiring.free)
+        self.free: Indices = np.flatnonzero(wiring.free)
+        self._paths = [list(term.flow.partials) for term in terms]
+
+        # A flow with no destination goes to the row one past the end.
+        self.out_of: Indices = np.concatenate([wiring.joins[term.out_of] for term in terms])
+        self.into: Indices = np.concatenate(
+            [np.full(len(t.out_of), self.size) if t.into is None else wiring.joins[t.into] for t in terms]
+        )
+        self._starts = np.cumsum([0, *(len(term.out_of) for term in terms)])
+        rows, columns = [], []
+        for start, end, paths in zip(self._starts[:-1], self._starts[1:], self._paths, strict=True):
+            for path in paths:
+                rows.append(np.arange(start, end))
+                columns.append(wiring.follows[_columns(path)])
+        flow_of, unknown_of = np.concatenate(rows), np.concatenate(columns)
+        shape = (len(self.out_of), self.size)
+        self._slopes = sparse.coo_array((np.zeros(len(flow_of)), (flow_of, unknown_of)), shape=shape)
+
+        # For each unknown, its place among the free ones, or -1.
+        self.place: Indices = np.full(self.size + 1, -1)
+        self.place[self.free] = np.arange(len(self.free))
+        ends = self.place[np.stack([self.out_of, self.into])]
+        ends[:, self.out_of == self.into] = -1
+        self.divergence = _signed_sum(ends, len(self.free))
+
+        entry_rows, entry_columns = ends[:, flow_of], self.place[unknown_of]
+        stored = (entry_rows >= 0) & (entry_columns >= 0)
+        keys, position = np.unique((entry_rows * len(self.free) + entry_columns)[stored], return_inverse=True)
+        entry_rows[stored], entry_rows[~stored] = position, -1
+        self._scatter = _signed_sum(entry_rows, len(keys))
+        # The Jacobian's entries, row by row.
+        self.rows, self.columns = np.divmod(keys, max(len(self.free), 1))
+        self.row_starts: Indices = np.searchsorted(self.rows, np.arange(len(self.free) + 1))
+
+    def linearise(self, terms: Sequence[Term]) -> Linearisation:
+        slopes = copy.copy(self._slopes)
+        slopes.data = np.empty(len(slopes.data))
+        start = 0
+        for term, paths in zip(terms, self._paths, strict=True):
+            for path in paths:
+                end = start + len(term.out_of)
+                slopes.data[start:end] = term.flow.partials[path]
+                start = end
+        return Linearisation(self, np.concatenate([term.flow.value for term in terms]), slopes)
+
+    def jacobian_entries(self, slopes: sparse.coo_array) -> Floats:
+        entries: Floats = self._scatter @ slopes.data
+        return entries
+
+    def largest_slopes(self, slopes: sparse.coo_array) -> Floats:
+        """For each flow, the size of its largest derivative."""
+        sizes = np.abs(slopes.data)
+        largest, start = [], 0
+        for count, paths in zip(np.diff(self._starts), self._paths, strict=True):
+            end = start + count * len(paths)
+            largest.append(sizes[start:end].reshape(len(paths), count).max(axis=0, initial=0))
+            start = end
+        return np.concatenate(largest)
+
+
+def _signed_sum(targets: Indices, size: int) -> sparse.csr_array:
+    """The matrix that adds item j to row targets[0, j] and subtracts it from row targets[1, j], where not -1."""
+    side, item = np.nonzero(targets >= 0)
+    return sparse.csr_array((1.0 - 2.0 * side, (targets[side, item], item)), shape=(size, targets.shape[1]))
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """The flows at one state, and their derivatives with respect to the whole state vector."""
+
+    pattern: Pattern
+    flows: Floats
+    slopes: sparse.coo_array
+
+    @property
+    def residual(self) -> Floats:
+        residual: Floats = self.pattern.divergence @ self.flows
+        return residual
+
+    def jacobian(self) -> sparse.csr_array:
+        pattern = self.pattern
+        entries = pattern.jacobian_entries(self.slopes)
+        return sparse.csr_array((entries, pattern.columns, pattern.row_starts), shape=(len(pattern.free),) * 2)

@@ -1,0 +1,1 @@
+"""Numbers from curves. Nothing here knows of meshes, so it serves measured data too. Internal."""

@@ -1,0 +1,92 @@
+"""Short-channel figures from transfer curves, Id against Vg."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.extraction.curves import Curve, ExtractionError
+
+THRESHOLD_CURRENT_PER_SQUARE = 1e-7  # A, to be multiplied by W/L
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """A transfer curve turned into an n-channel one: `drive` = polarity x Vgs rises, and so does `current`."""
+
+    drive: Floats
+    current: Floats
+    vds: float
+    polarity: int  # +1 for n-channel, -1 for p-channel
+
+    @classmethod
+    def of(cls, vgs: Floats, current: Floats, vds: float) -> Transfer:
+        if vds == 0:
+            raise ExtractionError("the drain bias is zero, so no current flows")
+        rising = np.argsort(vgs)
+        polarity = 1 if abs(current[rising[-1]]) >= abs(current[rising[0]]) else -1
+        order = rising[::polarity]
+        return cls(polarity * vgs[order], np.sign(vds) * current[order], vds, polarity)
+
+    def threshold(self, current: float) -> float:
+        """The Vgs at which the current last rises through `current`, interpolated in its logarithm."""
+        if not current > 0:
+            raise ExtractionError(f"the threshold current must be positive, not {current:g}")
+        below = np.flatnonzero(self.current < current)
+        if not len(below):
+            start = self.polarity * self.drive[0]
+            raise ExtractionError(
+                f"the current is already above {current:.3g} at Vg={start:g}: start the sweep earlier"
+            )
+        if below[-1] == len(self.current) - 1:
+            end = self.polarity * self.drive[-1]
+            raise ExtractionError(f"the current is still below {current:.3g} at Vg={end:g}: sweep further")
+        pair = slice(below[-1], below[-1] + 2)
+        if self.current[pair][0] <= 0:
+            raise ExtractionError("the current changes sign just below threshold: use smaller steps")
+        return self.polarity * float(np.interp(np.log(current), np.log(self.current[pair]), self.drive[pair]))
+
+    def swing(self) -> float:
+        """The least gate swing for a decade of current, in mV, between neighbouring points."""
+        off = int(np.abs(self.current).argmin())
+        # Where the current changes sign, its logarithm is steep for a reason that is not the gate's.
+        floor = 10 * np.abs(self.current[max(off - 1, 0) : off + 2]).max() if self.current.min() <= 0 else 0
+        rising = (np.arange(len(self.current)) >= off) & (self.current > floor)
+        decades = np.log10(self.current[rising])
+        if len(decades) < 2 or np.ptp(decades) < 1:
+            raise ExtractionError("the current rises by less than a decade: start the sweep below threshold")
+        return 1000 / Curve(self.drive[rising], decades).tangent(steepest_rise=True).slope
+
+    def current_at(self, vgs: float) -> float:
+        """|Id| at a gate voltage, interpolated in its logarithm."""
+        drive = self.polarity * vgs
+        if not self.drive[0] - 1e-9 <= drive <= self.drive[-1] + 1e-9:
+            first, last = self.polarity * self.drive[[0, -1]]
+            raise ExtractionError(f"the gate sweep, from {first:g} to {last:g} V, does not reach {vgs:g} V")
+        return float(np.exp(np.interp(drive, self.drive, np.log(np.abs(self.current).clip(min=1e-300)))))
+
+
+def dibl(low: Transfer, high: Transfer, current: float) -> float:
+    """How far the threshold falls for each volt on the drain, in mV/V; positive for either polarity."""
+    if abs(low.vds) == abs(high.vds):
+        raise ExtractionError("DIBL needs gate sweeps at two different drain biases")
+    return 1000 * low.polarity * (low.threshold(current) - high.threshold(current)) / (abs(high.vds) - abs(low.vds))
+
+
+def sweeps(swept: Floats, held: Floats) -> list[slice]:
+    """The runs of rows over which `swept` moves one way while each column of `held` stays put."""
+    direction = np.sign(np.diff(swept)) * (np.abs(np.diff(held, axis=0)) < 1e-9).all(axis=1)
+    starts = np.flatnonzero(np.diff(direction, prepend=np.nan))
+    ends = np.append(starts[1:], len(direction))[: len(starts)]
+    return [slice(start, end + 1) for start, end in zip(starts, ends, strict=True) if direction[start]]
+
+
+def transfer_sweeps(log: Mapping[str, Floats], gate: str, drain: str) -> list[tuple[Floats, Floats, float]]:
+    """Vgs, Id and Vds of each gate sweep of three points or more in a log."""
+    source = log.get("v_source", np.zeros(len(log[f"v_{gate}"])))
+    vgs, vds = log[f"v_{gate}"] - source, log[f"v_{drain}"] - source
+    found = [rows for rows in sweeps(vgs, np.column_stack([vds, source])) if rows.stop - rows.start >= 3]
+    return [(vgs[rows], log[f"i_{drain}"][rows], float(vds[rows.start])) for rows in found]

@@ -1,0 +1,1 @@
+"""Materials and models, as pure formulas on arrays. Internal."""

@@ -1,0 +1,51 @@
+"""Band edges and densities of states against temperature."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dd2d._arrays import Floats, Values
+from dd2d.physics.constants import thermal_voltage
+from dd2d.physics.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Energies in eV. Densities (cm^-3) are kept as logarithms, since ni underflows in a cold device."""
+
+    gap: Values
+    affinity: Values
+    log_nc: Values
+    log_nv: Values
+    thermal_voltage: float
+
+    @property
+    def log_ni(self) -> Values:
+        return (self.log_nc + self.log_nv - self.gap / self.thermal_voltage) / 2
+
+    @property
+    def intrinsic_work_function(self) -> Values:
+        return self.affinity + self.thermal_voltage * (self.log_nc - self.log_ni)
+
+
+def bands_at(temperature: float, p: Parameters) -> Bands:
+    """Varshni's gap (Physica 34, 149, 1967), with half of its shrinkage added to the affinity.
+
+    Eg = eg300 + egalpha (300^2 / (300 + egbeta) - T^2 / (T + egbeta)),    Nc = nc300 (T/300)^1.5, and Nv alike
+    """
+    shrinkage = p["egalpha"] * (temperature**2 / (temperature + p["egbeta"]) - 300**2 / (300 + p["egbeta"]))
+    warming = 1.5 * np.log(temperature / 300)
+    return Bands(
+        gap=p["eg300"] - shrinkage,
+        affinity=p["affinity"] + shrinkage / 2,
+        log_nc=np.log(p["nc300"]) + warming,
+        log_nv=np.log(p["nv300"]) + warming,
+        thermal_voltage=thermal_voltage(temperature),
+    )
+
+
+def neutral_level(net_doping: Floats, log_ni: Values) -> Floats:
+    """(Ef - Ei)/kT of neutral Boltzmann material: asinh(N / 2 ni), in a form that never needs ni itself."""
+    log_ratio = np.log(np.maximum(np.abs(net_doping), 1e-300) / 2) - log_ni
+    level: Floats = np.sign(net_doping) * np.logaddexp(log_ratio, np.logaddexp(2 * log_ratio, 0) / 2)
+    return level

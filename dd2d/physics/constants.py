@@ -1,0 +1,11 @@
+"""Physical constants (CODATA 2018) and unit factors. Internally, lengths are in cm and energies in eV."""
+
+Q = 1.602176634e-19  # C
+BOLTZMANN = 1.380649e-23  # J/K
+EPS0 = 8.8541878128e-14  # F/cm
+CM_PER_UM = 1e-4
+
+
+def thermal_voltage(temperature: float) -> float:
+    """kT/q in V, for a temperature in K."""
+    return BOLTZMANN * temperature / Q

@@ -1,0 +1,38 @@
+"""The Scharfetter-Gummel flux along a mesh edge."""
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.physics.dual import Dual, exp, expm1
+
+_SERIES_BELOW = 0.1
+
+
+def log_bernoulli(x: Dual) -> Dual:
+    """ln B(x), with B(x) = x / (exp(x) - 1). It is finite for every finite x."""
+    size = np.maximum(np.abs(x.value), 1e-150)
+    rise = -np.expm1(-size)
+
+    def slope() -> Floats:
+        square = size * size
+        series = size * (1 / 12 - square * (1 / 720 - square * (1 / 30240 - square / 1209600)))
+        odd_part = np.where(size < _SERIES_BELOW, series, 1 / rise - 1 / size - 0.5)
+        result: Floats = -0.5 - np.copysign(odd_part, x.value)
+        return result
+
+    return x.chain(np.log(size / rise) - np.maximum(x.value, 0), slope)
+
+
+def edge_flux(band_a: Dual, band_b: Dual, level_a: Dual, level_b: Dual) -> Dual:
+    """Particles flowing from node a to node b, in cm^-3, per unit of diffusivity and of edge weight.
+
+    With a density c = exp(band - level), where level is the carrier's quasi-Fermi potential in kT/q,
+
+        flux = exp(band_a) B(band_a - band_b) (exp(-level_a) - exp(-level_b))
+
+    (Scharfetter and Gummel, IEEE Trans. Electron Devices 16, 64, 1969). The lower level is factored out, so that
+    nothing overflows and the flux is exactly zero where the two levels are equal.
+    """
+    lowest = np.minimum(level_a.value, level_b.value)
+    density = exp(band_a + log_bernoulli(band_a - band_b) - lowest)
+    return density * (expm1(lowest - level_a) - expm1(lowest - level_b))

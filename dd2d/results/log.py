@@ -1,0 +1,88 @@
+"""Terminal characteristics: a table with a row for each bias point, and its CSV file."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dd2d._arrays import Floats
+from dd2d.errors import did_you_mean
+from dd2d.results.files import reporting, write_text
+
+
+class Log(Mapping[str, Floats]):
+    """Columns by name, as arrays: `v_<electrode>` in V and `i_<electrode>` in A/um, positive into the device."""
+
+    def __init__(self, columns: Mapping[str, ArrayLike]) -> None:
+        self._columns = {name: np.asarray(values, dtype=float) for name, values in columns.items()}
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self._columns:
+            raise KeyError(f"no column '{name}'{did_you_mean(str(name), self._columns)}")
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        rows = len(next(iter(self._columns.values()), ()))
+        return f"<Log of {rows} rows: {', '.join(self._columns)}>"
+
+
+def csv_text(columns: Mapping[str, Iterable[float]]) -> str:
+    header = io.StringIO()
+    csv.writer(header, lineterminator="\n").writerow(columns)
+    return header.getvalue() + "".join(map(_csv_row, zip(*columns.values(), strict=True)))
+
+
+def _csv_row(values: Iterable[float]) -> str:
+    return ",".join("" if math.isnan(value) else f"{value + 0.0:.14e}" for value in values) + "\n"
+
+
+class LogRecorder:
+    """A growing log. With a path, each row is on disk before `add` returns."""
+
+    def __init__(self, columns: Iterable[str], path: Path | None) -> None:
+        self._columns: dict[str, list[float]] = {name: [] for name in columns}
+        self._rows = 0
+        self._path = path
+        self._rewrite()
+
+    def add(self, row: Mapping[str, float]) -> None:
+        new_columns = [name for name in row if name not in self._columns]
+        self._columns.update({name: [math.nan] * self._rows for name in new_columns})
+        for name, values in self._columns.items():
+            values.append(row.get(name, math.nan))
+        self._rows += 1
+        if new_columns:
+            self._rewrite()
+        elif self._path:
+            _append_whole(self._path, _csv_row(values[-1] for values in self._columns.values()).encode())
+
+    def snapshot(self) -> Log:
+        return Log(self._columns)
+
+    def _rewrite(self) -> None:
+        if self._path:
+            write_text(self._path, csv_text(self._columns))
+
+
+def _append_whole(path: Path, line: bytes) -> None:
+    """Append all of a line or none: on a full disk, half a number would still read as a number."""
+    with reporting("write", path), path.open("ab", buffering=0) as file:
+        start = file.tell()
+        try:
+            while line:
+                line = line[file.write(line) :]
+        except BaseException:
+            file.truncate(start)
+            raise

@@ -1,0 +1,26 @@
+"""What a run returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dd2d.errors import Message
+from dd2d.results.log import Log
+from dd2d.results.solution import Solution
+
+
+@dataclass(kw_only=True)
+class Result:
+    """Logs and solutions are keyed by the names of their files, whether or not files were written."""
+
+    logs: dict[str, Log] = field(default_factory=dict)
+    solutions: dict[str, Solution] = field(default_factory=dict)
+    extracted: dict[str, float] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    """The unit of each extracted value that has a known one."""
+    warnings: list[Message] = field(default_factory=list)
+    skipped: list[Message] = field(default_factory=list)
+    """What the deck asks for and the run went without, under `skip_unsupported`."""
+    files: list[Path] = field(default_factory=list)
+    title: str = ""

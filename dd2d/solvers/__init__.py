@@ -1,0 +1,1 @@
+"""Linear solves, Newton iteration and bias continuation. Internal."""

@@ -1,0 +1,42 @@
+"""Applying a Newton update to exponential unknowns without overshooting."""
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.equations.system import System
+from dd2d.physics.dual import Dual
+
+_DEEPEST_FALL = 1e-3  # the fraction of a density that one update must leave
+_HARMLESS_DENSITY = 1e15  # cm^-3
+
+
+class Limiter:
+    """Every correction here is of second order in the update, so convergence stays quadratic."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        semiconductor = system.semiconductor
+        self._harmless = np.log(np.maximum(np.abs(semiconductor.net_doping), _HARMLESS_DENSITY))
+
+    def apply(self, state: Floats, update: Floats) -> Floats:
+        system, unknowns = self._system, self._system.unknowns
+        update = update[system.wiring.follows]
+        moved = state + update
+        rise = update[unknowns.site_potential.indices]
+        terminals = moved[unknowns.terminals.indices]
+        lowest, highest = min(terminals.min(), 0), max(terminals.max(), 0)
+        excess_rise = np.zeros(len(rise))
+        for species, block in zip(system.carriers(Dual(state)), (unknowns.phi_n, unknowns.phi_p), strict=True):
+            sign, levels = -species.charge, block.indices
+            by_level = -sign * update[levels]
+            growth = sign * rise + by_level
+            # Continuity is linear in the density, so the part of its growth that the level causes is not exponential.
+            linear = np.clip(by_level, np.minimum(growth, 0), np.maximum(growth, 0))
+            shortfall = linear - np.log1p(np.maximum(linear, _DEEPEST_FALL - 1))
+            moved[levels] = np.clip(moved[levels] + sign * shortfall, lowest, highest)
+            # Nor may the potential pile up carriers exponentially, once there are enough to screen it.
+            growth = sign * (rise - moved[levels] + state[levels])
+            excess = np.maximum(growth - np.maximum(self._harmless - species.log_density.value, 0), 0)
+            excess_rise += sign * np.minimum(excess - np.log1p(excess), np.maximum(sign * rise, 0))
+        moved[unknowns.site_potential.indices] -= excess_rise
+        return system.wiring.enforce(moved)

@@ -1,0 +1,99 @@
+"""The continuity equations seen as a network of conductances, to find sums of equations that rounding cannot spoil.
+
+Conductances in one device span forty orders of magnitude. Summing the flows at a contact loses a leakage current in
+the rounding of far larger ones, and a floating body's equations are singular to working precision. Both are cured
+by summing the equations over a whole well-conducting area, so that only the weak flows across its rim remain.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+
+from dd2d._arrays import Floats, Indices, Mask
+from dd2d.equations.assembly import Linearisation, Pattern
+
+_FLOATS_BEYOND = np.log(1e8)  # inner conductance over the best path out
+_STALE_BEYOND = np.log(1e2)  # change of any conductance before the areas are found again
+_STRONGEST = 700.0  # above the logarithm of any conductance
+
+
+@dataclass(frozen=True)
+class Areas:
+    """Rows of `terminal_sums` and `floating_sums` turn the flows into the net flow out of an area."""
+
+    terminal_sums: sparse.csr_array  # one area around each terminal
+    floating_sums: sparse.csr_array
+    anchors: Indices  # the best-connected unknown of each floating area
+
+
+class Network:
+    def __init__(self, pattern: Pattern, carries_current: Mask, terminals: Indices) -> None:
+        self._pattern = pattern
+        self._terminals = terminals
+        # The extra vertex is the root of the spanning tree. Every unknown that is held hangs from it.
+        self._root = pattern.size
+        self._held = np.flatnonzero(carries_current & (pattern.place[:-1] < 0))
+        self._branches = np.flatnonzero(carries_current[pattern.out_of] & (pattern.out_of != pattern.into))
+        self._ends = np.stack([pattern.out_of[self._branches], pattern.into[self._branches]])
+        low, high = np.sort(self._ends, axis=0)
+        links, self._link_of = np.unique(low * (self._root + 1) + high, return_inverse=True)
+        self._low, self._high = np.divmod(links, self._root + 1)
+        self._last: tuple[Floats, Areas] | None = None
+
+    def areas(self, linearisation: Linearisation) -> Areas:
+        conductances = self._pattern.largest_slopes(linearisation.slopes)[self._branches]
+        strengths = np.log(np.bincount(self._link_of, conductances, len(self._low)).clip(1e-300, 1e300))
+        if self._last is None or np.abs(strengths - self._last[0]).max(initial=0) > _STALE_BEYOND:
+            self._last = strengths, self._find_areas(strengths)
+        return self._last[1]
+
+    def _find_areas(self, strengths: Floats) -> Areas:
+        inner = np.full(self._root + 1, -np.inf)
+        np.maximum.at(inner, self._low, strengths)
+        np.maximum.at(inner, self._high, strengths)
+        source, gate, outlet = self._drainage(strengths, self._held)
+        terminal_areas = [source == terminal for terminal in self._terminals]
+
+        # An area can float inside another, so each one found is held and the search is repeated.
+        floating_areas: list[Mask] = []
+        anchors: list[int] = []
+        while (afloat := inner > outlet + _FLOATS_BEYOND).any():
+            for weakest in np.unique(gate[afloat]):
+                floating_areas.append(gate == weakest)
+                anchors.append(int(np.where(floating_areas[-1], inner, -np.inf).argmax()))
+            _, gate, outlet = self._drainage(strengths, np.concatenate([self._held, anchors]))
+        return Areas(self._sums(terminal_areas), self._sums(floating_areas), np.array(anchors, dtype=np.intp))
+
+    def _drainage(self, strengths: Floats, held: Indices) -> tuple[Indices, Indices, Floats]:
+        """Follow each vertex's best path to a held one: the path whose weakest link is strongest.
+
+        Returns that held vertex, the vertex just before the weakest link, and that link's strength.
+        """
+        root, size = self._root, self._root + 1
+        costs = np.concatenate([_STRONGEST + 1 - strengths, np.ones(len(held))])
+        ends = np.concatenate([self._low, held]), np.concatenate([self._high, np.full(len(held), root)])
+        tree = minimum_spanning_tree(sparse.csr_array((costs, ends), shape=(size, size)), overwrite=True).tocoo()
+        parent = breadth_first_order(tree, root, directed=False)[1].astype(np.intp)
+        outlet = np.full(size, _STRONGEST)
+        outlet[np.where(parent[tree.row] == tree.col, tree.row, tree.col)] = _STRONGEST + 1 - tree.data
+        gate = np.arange(size)
+        # Pointer doubling: each round looks twice as far along the path.
+        ahead = np.where((parent < 0) | (parent == root), gate, parent)
+        while True:
+            weaker = outlet[ahead] <= outlet
+            gate, outlet = np.where(weaker, gate[ahead], gate), np.minimum(outlet, outlet[ahead])
+            further = ahead[ahead]
+            if (further == ahead).all():
+                return ahead, gate, outlet
+            ahead = further
+
+    def _sums(self, areas: list[Mask]) -> sparse.csr_array:
+        inside = np.array(areas, dtype=np.int8).reshape(len(areas), self._root + 1)
+        signs = inside[:, self._ends[0]] - inside[:, self._ends[1]]
+        area, branch = np.nonzero(signs)
+        entries = signs[area, branch].astype(float), (area, self._branches[branch])
+        return sparse.csr_array(entries, shape=(len(areas), len(self._pattern.out_of)))

@@ -1,0 +1,27 @@
+"""Every setting of the solver, and a count of the work it does."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Changes of state are in kT/q."""
+
+    tolerance: float = 1e-4
+    """Newton stops at an update this small. The update is still applied, so the error left is near its square."""
+    max_iterations: int = 30
+    """Newton iterations before a bias step is given up and cut."""
+    first_step: float = 0.5
+    """The largest first step towards a new bias, in V. Steps grow while they converge easily."""
+    smallest_step: float = 1e-5
+    """A bias point fails when the step towards it is cut below this, in V."""
+    max_failures: int = 40
+    """A bias point also fails after this many cuts, which bounds the work spent on it."""
+
+
+@dataclass
+class Work:
+    iterations: int = 0
+    factorisations: int = 0
+    steps: int = 0
+    cuts: int = 0

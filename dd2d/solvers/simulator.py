@@ -1,0 +1,128 @@
+"""Steady states at the biases asked for, reached by steps that the simulator chooses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.equations.system import System
+from dd2d.errors import ConvergenceError
+from dd2d.physics.constants import CM_PER_UM
+from dd2d.solvers.newton import Converged, Newton, NewtonError
+from dd2d.solvers.predictor import Predictor
+from dd2d.solvers.settings import Settings, Work
+
+_EQUILIBRIUM_ITERATIONS = 300
+_EASY, _HARD = 5, 10  # Newton iterations, under which a step grows and over which it shrinks
+
+
+@dataclass(frozen=True)
+class OperatingPoint:
+    voltages: Floats  # V, for each electrode
+    currents: Floats  # A/um, positive into the device
+    state: Floats
+
+
+class Simulator:
+    def __init__(self, system: System, settings: Settings | None = None, work: Work | None = None) -> None:
+        self.system = system
+        self.settings = settings or Settings()
+        self.work = work or Work()
+        self._bias: Floats = np.zeros(len(system.problem.device.electrodes))
+        self._solved: Converged | None = None
+        self._predictor: Predictor | None = None
+
+    def solve(self, bias: Floats) -> OperatingPoint:
+        """Go to `bias`, in V for each electrode. On failure the simulator stays at the last bias that converged."""
+        # A diverging iteration overflows. Newton sees that for itself, and the step is cut.
+        with np.errstate(all="ignore"):
+            try:
+                if self._solved is None:
+                    self._start()
+                solved = self._walk(bias)
+            except NewtonError as error:
+                raise ConvergenceError(self._describe(bias, error.unknown)) from None
+        return OperatingPoint(bias.copy(), solved.currents * CM_PER_UM, solved.state)
+
+    def resume(self, bias: Floats, guess: Floats) -> None:
+        """Take up a state that was solved at `bias`, perhaps with other physics. If it is too far off, start afresh."""
+        try:
+            with np.errstate(all="ignore"):
+                self._restart(bias, self._coupled.solve(self._at(bias, guess), self.settings.max_iterations))
+        except NewtonError:
+            self.reset()
+
+    def reset(self) -> None:
+        """Forget the last solution, so that the next one is reached from equilibrium."""
+        self._solved = None
+
+    @cached_property
+    def _coupled(self) -> Newton:
+        return Newton(self.system, self.system.coupled, self.settings, self.work)
+
+    @cached_property
+    def _electrostatic(self) -> Newton:
+        return Newton(self.system, self.system.electrostatic, self.settings, self.work)
+
+    def _start(self) -> None:
+        equilibrium = self._electrostatic.solve(self.system.neutral_state(), _EQUILIBRIUM_ITERATIONS)
+        self._restart(np.zeros(len(self._bias)), self._coupled.solve(equilibrium.state, self.settings.max_iterations))
+
+    def _restart(self, bias: Floats, solved: Converged) -> None:
+        self._bias, self._solved, self._predictor = bias.copy(), solved, Predictor(bias.copy(), solved.state)
+
+    def _walk(self, target: Floats) -> Converged:
+        assert self._solved is not None and self._predictor is not None
+        step, failures = self.settings.first_step, 0
+        while distance := float(np.abs(target - self._bias).max()):
+            step = min(step, distance)
+            bias = target.copy() if step > 0.8 * distance else self._bias + (target - self._bias) * (step / distance)
+            try:
+                solved = self._coupled.solve(self._guess(bias), self.settings.max_iterations)
+            except NewtonError:
+                self.work.cuts += 1
+                step, failures = step / 4, failures + 1
+                if step < self.settings.smallest_step or failures > self.settings.max_failures:
+                    raise
+                continue
+            self.work.steps += 1
+            self._bias, self._solved = bias, solved
+            self._predictor.add(bias, solved.state)
+            step *= 2 if solved.iterations <= _EASY else 1.4 if solved.iterations <= _HARD else 1
+        return self._solved
+
+    def _guess(self, bias: Floats) -> Floats:
+        assert self._solved is not None and self._predictor is not None
+        state = self._solved.state
+        guess = self._predictor.extrapolate(bias)
+        if guess is not None:
+            return self._at(bias, guess)
+        shift = np.zeros(len(state))
+        shift[self.system.unknowns.terminals.indices] = (bias - self._bias) / self.system.thermal_voltage
+        tangent = shift + self._solved.jacobian.cancel(self._solved.linearisation.slopes @ shift)
+        return self._at(bias, self._coupled.limiter.apply(state, tangent))
+
+    def _at(self, bias: Floats, state: Floats) -> Floats:
+        state = state.copy()
+        state[self.system.unknowns.terminals.indices] = bias / self.system.thermal_voltage
+        return self.system.wiring.enforce(state)
+
+    def _describe(self, target: Floats, unknown: int) -> str:
+        device, unknowns = self.system.problem.device, self.system.unknowns
+
+        def listed(bias: Floats) -> str:
+            return ", ".join(f"v{name}={v:.6g}" for name, v in zip(device.electrode_names, bias, strict=True))
+
+        node = unknowns.node[unknown]
+        region = device.regions[device.region_of[(device.triangles == node).any(axis=1)].max()]
+        x, y = device.points[node]
+        reached = (
+            "even equilibrium was not reached" if self._solved is None else f"it got as far as {listed(self._bias)}"
+        )
+        return (
+            f"no convergence at {listed(target)} ({reached}): the {unknowns.equation_name(unknown)} equation "
+            f"does not settle at x={x:.5g} um, y={y:.5g} um, in region {region.number} ({region.material})"
+        )

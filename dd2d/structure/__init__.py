@@ -1,0 +1,1 @@
+"""The device: mesh, regions, electrodes, interfaces and doping. Internal."""

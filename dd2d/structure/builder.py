@@ -1,0 +1,127 @@
+"""Regions, electrodes and doping, laid on a mesh one statement at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dd2d._arrays import Floats, Indices, Mask
+from dd2d.errors import InputError, did_you_mean
+from dd2d.physics.materials import find_material
+from dd2d.structure.box import Box
+from dd2d.structure.device import Device, Electrode, Region
+from dd2d.structure.doping import Profile
+
+
+class DeviceBuilder:
+    def __init__(self, points: Floats, triangles: Indices) -> None:
+        self.points = points
+        self.triangles = triangles
+        self.lines = (np.unique(points[:, 0]), np.unique(points[:, 1]))
+        self.regions: list[Region] = []
+        self.region_of: Indices = np.full(len(triangles), -1)
+        self.electrodes: list[Electrode] = []
+        self._doping = np.zeros((2, *triangles.shape))
+        self._profiles: list[tuple[Profile, bool, list[int] | None]] = []
+
+    @classmethod
+    def from_device(cls, device: Device) -> DeviceBuilder:
+        builder = cls(device.points, device.triangles)
+        builder.regions = list(device.regions)
+        builder.region_of = device.region_of.copy()
+        builder.electrodes = list(device.electrodes)
+        builder._doping = np.stack([device.donors, device.acceptors])
+        return builder
+
+    def snap(self, box: Box) -> Box:
+        return box.snapped(*self.lines)
+
+    def add_region(self, region: Region, box: Box) -> None:
+        """Lay a region over whatever is there. A repeated number extends that region."""
+        numbers = [known.number for known in self.regions]
+        if region.number not in numbers:
+            self.regions.append(region)
+            numbers.append(region.number)
+        index = numbers.index(region.number)
+        if self.regions[index].material != region.material:
+            raise InputError(f"region {region.number} is already {self.regions[index].material}")
+        self.region_of[self.snap(box).contains(self._centroids)] = index
+
+    def find_regions(self, number_or_name: str | None, material: str | None) -> list[int]:
+        """Indices of the regions that match both selectors; None matches all."""
+        found = list(range(len(self.regions)))
+        if number_or_name is not None:
+            key = number_or_name.lower()
+            found = [i for i in found if key in (str(self.regions[i].number), self.regions[i].name)]
+            if not found:
+                known = [region.name or str(region.number) for region in self.regions]
+                hint = did_you_mean(key, known) or f"; the regions so far are {', '.join(known) or 'none'}"
+                raise InputError(f"there is no region '{number_or_name}'{hint}")
+        if material is not None:
+            name = find_material(material).name
+            found = [i for i in found if self.regions[i].material == name]
+        return found
+
+    def nodes_in_box(self, box: Box) -> Indices:
+        return np.flatnonzero(self.snap(box).contains(self.points))
+
+    def nodes_in_regions(self, regions: list[int]) -> Indices:
+        return np.unique(self.triangles[np.isin(self.region_of, regions)])
+
+    def add_electrode(self, name: str, number: int | None, nodes: Indices) -> list[str]:
+        """Make `nodes` part of the terminal `name`. Returns the other terminals that lose nodes to it."""
+        if not len(nodes):
+            raise InputError(f"electrode '{name}' covers no node of the mesh")
+        touched = [e for e in self.electrodes if e.name != name and np.isin(e.nodes, nodes).any()]
+        for other in touched:
+            left = np.setdiff1d(other.nodes, nodes)
+            if not len(left):
+                raise InputError(f"electrode '{name}' covers the whole of electrode '{other.name}'")
+            self.electrodes[self.electrodes.index(other)] = Electrode(other.number, other.name, left)
+        names = [electrode.name for electrode in self.electrodes]
+        numbers = [electrode.number for electrode in self.electrodes]
+        if name in names:
+            index = names.index(name)
+            self.electrodes[index] = Electrode(numbers[index], name, np.union1d(self.electrodes[index].nodes, nodes))
+        elif number in numbers:
+            raise InputError(f"electrode number {number} is already '{names[numbers.index(number)]}'")
+        else:
+            self.electrodes.append(Electrode(number or max(numbers, default=0) + 1, name, nodes))
+        return [other.name for other in touched]
+
+    def add_doping(self, profile: Profile, donor: bool, regions: list[int] | None) -> None:
+        """Profiles are kept as formulas until the end, because a later statement may still move a region."""
+        self._profiles.append((profile, donor, regions))
+
+    def net_doping_at(self, x: float, y: float) -> float:
+        """Donors less acceptors at a point, from the statements so far."""
+        point = np.array([[x, y]])
+        corners = self.points[self.triangles]
+        sides = np.roll(corners, -1, axis=1) - np.roll(corners, 1, axis=1)
+        offsets = np.roll(corners, 1, axis=1) - point
+        weights = offsets[..., 0] * sides[..., 1] - offsets[..., 1] * sides[..., 0]
+        weights /= weights.sum(axis=1, keepdims=True)
+        triangle = int(weights.min(axis=1).argmax())
+        net = float(weights[triangle] @ (self._doping[0, triangle] - self._doping[1, triangle]))
+        for profile, donor, regions in self._profiles:
+            if regions is None or self.region_of[triangle] in regions:
+                net += float(profile.at(point)[0]) * (1 if donor else -1)
+        return net
+
+    def build(self) -> Device:
+        bare: Mask = self.region_of < 0
+        if bare.any():
+            x, y = self._centroids[bare.argmax()]
+            raise InputError(f"no region covers the mesh near x={x:.4g}, y={y:.4g}; every cell needs a REGION")
+        doping = self._doping.copy()
+        for profile, donor, regions in self._profiles:
+            inside = slice(None) if regions is None else np.isin(self.region_of, regions)
+            doping[0 if donor else 1, inside] += profile.at(self.points)[self.triangles[inside]]
+        regions_now, electrodes_now = tuple(self.regions), tuple(self.electrodes)
+        device = Device(self.points, self.triangles, self.region_of.copy(), regions_now, electrodes_now, *doping)
+        doping[:, ~device.is_semiconductor] = 0
+        return device
+
+    @property
+    def _centroids(self) -> Floats:
+        centroids: Floats = self.points[self.triangles].mean(axis=1)
+        return centroids

@@ -1,0 +1,54 @@
+"""A finished structure: what a saved file holds, before any choice of physics."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dd2d._arrays import Floats, Indices, Mask
+from dd2d.physics.materials import MATERIALS
+
+
+@dataclass(frozen=True)
+class Region:
+    number: int
+    material: str
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Electrode:
+    number: int
+    name: str
+    nodes: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Device:
+    """Doping is held for each corner of each triangle, so two regions can differ at a node they share."""
+
+    points: Floats  # (nodes, 2), um
+    triangles: Indices  # (triangles, 3)
+    region_of: Indices  # for each triangle, an index into `regions`
+    regions: tuple[Region, ...]
+    electrodes: tuple[Electrode, ...]
+    donors: Floats  # (triangles, 3), cm^-3
+    acceptors: Floats
+
+    @cached_property
+    def is_semiconductor(self) -> Mask:
+        """One flag for each triangle."""
+        by_region = np.array([MATERIALS[region.material].kind == "semiconductor" for region in self.regions])
+        return by_region.take(self.region_of)
+
+    @property
+    def electrode_names(self) -> list[str]:
+        return [electrode.name for electrode in self.electrodes]
+
+    @property
+    def gate_length(self) -> float | None:
+        """The longer side, in um, of the electrode named gate, else of the first with 'gate' in its name."""
+        gates = sorted((e for e in self.electrodes if "gate" in e.name), key=lambda e: e.name != "gate")
+        return float(np.ptp(self.points[gates[0].nodes], axis=0).max()) if gates else None
