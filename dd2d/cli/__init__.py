@@ -1,12 +1,14 @@
 """The command line. Each command imports the numerical packages only once it runs. Internal."""
 
 import sys
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 import click
 
 from dd2d._version import __version__
-from dd2d.cli.run import check, run
+from dd2d.cli import commands
 from dd2d.errors import ConvergenceError, DeckError, InputError
 
 
@@ -26,7 +28,12 @@ class _Commands(click.Group):
             sys.exit(130)
 
 
-@click.group(cls=_Commands, commands=[run, check], context_settings={"help_option_names": ["-h", "--help"]})
+def _all_commands() -> list[click.Command]:
+    modules = (import_module(f"{commands.__name__}.{module.name}") for module in iter_modules(commands.__path__))
+    return [command for module in modules for command in module.COMMANDS]
+
+
+@click.group(cls=_Commands, commands=_all_commands(), context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="dd2d")
 def main() -> None:
     """Simulate MOSFETs in two dimensions, from Atlas-style decks.

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from dd2d.deck import limits
 from dd2d.deck.context import Context
@@ -13,6 +14,7 @@ from dd2d.deck.extract_statement import ExtractStatement
 from dd2d.deck.loops import Loops
 from dd2d.deck.parser import Statement, identify, parse_statement
 from dd2d.deck.physics_statements import PhysicsStatements
+from dd2d.deck.plot_statement import tonyplot
 from dd2d.deck.solve_statements import SolveStatements
 from dd2d.deck.source import Line
 from dd2d.deck.structure_statements import StructureStatements
@@ -39,15 +41,9 @@ class _Run:
             "region": structure.region,
             "electrode": structure.electrode,
             "doping": structure.doping,
-            "material": physics.material,
-            "contact": physics.contact,
-            "interface": physics.interface,
-            "models": physics.models,
-            "method": solving.method,
-            "solve": solving.solve,
-            "log": solving.log,
-            "save": solving.save,
-            "load": solving.load,
+            **physics.handlers,
+            **solving.handlers,
+            "tonyplot": partial(tonyplot, context),
             "extract": ExtractStatement(context, structure, solving).extract,
         }
 

@@ -44,6 +44,12 @@ class PhysicsStatements:
         self._models: set[str] = set()
         self._temperature = 300.0
         self.followers: dict[str, Follower] = {}
+        self.handlers = {
+            "material": self.material,
+            "contact": self.contact,
+            "interface": self.interface,
+            "models": self.models,
+        }
 
     def problem(self) -> Problem:
         device = self._structure.device

@@ -21,6 +21,13 @@ class SolveStatements:
         self.bench = Bench(context, structure, physics)
         self._recorder: LogRecorder | None = None
         self.log_names: list[str] = []
+        self.handlers = {
+            "method": self.method,
+            "solve": self.solve,
+            "log": self.log,
+            "save": self.save,
+            "load": self.load,
+        }
 
     def method(self, statement: Statement) -> None:
         if statement.integer("carriers") < 2:

@@ -20,8 +20,13 @@ _PLAIN_FORMS = str.maketrans(
         **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"),
         **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad\x1a", ""),
         **{chr(0xFF00 + offset): chr(0x20 + offset) for offset in range(1, 95)},
-        "\ufb00": "ff", "\ufb01": "fi", "\ufb02": "fl", "\ufb03": "ffi", "\ufb04": "ffl",
-        "\u2217": "*", "\u02c6": "^",
+        "\ufb00": "ff",
+        "\ufb01": "fi",
+        "\ufb02": "fl",
+        "\ufb03": "ffi",
+        "\ufb04": "ffl",
+        "\u2217": "*",
+        "\u02c6": "^",
     }
 )
 _BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|=#|[^#])*+""")

@@ -49,6 +49,15 @@ class Device:
 
     @property
     def gate_length(self) -> float | None:
-        """The longer side, in um, of the electrode named gate, else of the first with 'gate' in its name."""
-        gates = sorted((e for e in self.electrodes if "gate" in e.name), key=lambda e: e.name != "gate")
-        return float(np.ptp(self.points[gates[0].nodes], axis=0).max()) if gates else None
+        """The extent in um of the electrode named gate, else of the first with 'gate' in its name.
+
+        It is taken along the axis that leads from source to drain; without those, along the gate's longer side.
+        """
+        places = {electrode.name: self.points[electrode.nodes] for electrode in self.electrodes}
+        gates = sorted((name for name in places if "gate" in name), key=lambda name: name != "gate")
+        if not gates:
+            return None
+        channel = extent = np.ptp(places[gates[0]], axis=0)
+        if "source" in places and "drain" in places:
+            channel = np.abs(places["drain"].mean(axis=0) - places["source"].mean(axis=0))
+        return float(extent[channel.argmax()])

@@ -23,7 +23,7 @@ class Profile:
 
     def at(self, points: Floats) -> Floats:
         if self.lengths is None:
-            return self.concentration * self.box.contains(points).astype(float)
+            return np.where(self.box.contains(points), self.concentration, 0.0)
         scaled = self.box.distances(points) / np.maximum(self.lengths, 1e-10)
         shape: Floats = np.exp(-(scaled**2).sum(axis=-1))
         return self.concentration * shape

@@ -52,7 +52,7 @@ class Geometry:
     def edge_weights(self, coefficient: Floats | Mask) -> Floats:
         """Minus the off-diagonal stiffness entry of each edge, for a coefficient that is constant on each triangle."""
         weights = self.side_weights * coefficient[:, None]
-        return np.bincount(self.edges_of.ravel(), weights.ravel(), len(self.edges))
+        return np.bincount(self.edges_of.ravel(), weights.ravel(), len(self.edges)).astype(float)
 
     def site_average(self, corner_values: Floats) -> Floats:
         """The area-weighted mean over each site's cell, of values on triangles (one column) or their corners."""
@@ -69,7 +69,7 @@ class Geometry:
     def _sum_at_sites(self, corner_values: Floats) -> Floats:
         inside = self.device.is_semiconductor
         sites = self.site_of[self.device.triangles[inside]]
-        return np.bincount(sites.ravel(), corner_values[inside].ravel(), len(self.sites))
+        return np.bincount(sites.ravel(), corner_values[inside].ravel(), len(self.sites)).astype(float)
 
     @cached_property
     def semiconductor_sides(self) -> Indices:
@@ -79,7 +79,7 @@ class Geometry:
     @cached_property
     def interface_edges(self) -> Indices:
         """The nodes of each facet between a semiconductor and an insulator."""
-        return self.edges[(self.semiconductor_sides == 1) & (self.triangles_of[:, 1] >= 0)]
+        return self.edges.compress((self.semiconductor_sides == 1) & (self.triangles_of[:, 1] >= 0), axis=0)
 
     def interface_lengths(self, window: Box) -> Floats:
         """The length of interface in each site's cell that lies inside `window`."""

@@ -52,5 +52,4 @@ STATEMENTS = (
         "Work out a number from the latest log. See [Extracting figures](extract.md).",
         syntax='extract name="NAME" EXPRESSION',
     ),
-    statement("tonyplot", "Accepted, with no effect.", syntax="tonyplot FILE..."),
 )

@@ -78,7 +78,7 @@ STATEMENTS = (
     ),
     statement(
         "doping",
-        "Add dopants. Statements add up. A box includes its edges, is not snapped, and is open where a bound is left out.",
+        "Add dopants. Statements add up. A box includes its edges, is not snapped, and is open where it has no bound.",
         flag("uniform", "constant in the box (the default)"),
         flag("gaussian", "constant in the box, and falling as exp(-(d/s)^2) at a distance d outside it"),
         flag("n.type donor phosphorus arsenic antimony", "donors"),

@@ -55,6 +55,9 @@ def check(deck: Path, variables: dict[str, str], skip_unsupported: bool) -> None
     click.echo(f"{deck}: no errors, {len(warnings)} warning(s), {rehearsal.points} bias point(s) to solve")
 
 
+COMMANDS = [run, check]
+
+
 def _summarise(result: Result) -> None:
     width = max(map(len, result.extracted), default=0)
     for name, value in result.extracted.items():

@@ -1,0 +1,46 @@
+import mpmath
+import numpy as np
+import pytest
+from devices import double_gate, problem_of
+
+from dd2d.equations.system import System
+from dd2d.physics.dual import Dual
+from dd2d.physics.transport import log_bernoulli
+from dd2d.solvers.simulator import Simulator
+
+PHYSICS = [
+    "models srh\ninterface qf=1e11 nss=1e12",
+]
+
+
+@pytest.mark.parametrize("physics", PHYSICS)
+def test_jacobian_matches_finite_differences(physics):
+    system = System(problem_of(double_gate(cells=4, rows=3) + "doping p.type conc=1e17\n" + physics))
+    equations, random = system.coupled, np.random.default_rng(0)
+    free = equations.pattern.free
+    state = Simulator(system).solve(np.array([0.5, 0.0, 0.6])).state.copy()
+    state[free] += random.normal(0, 0.3, len(free))
+    state = equations.wiring.enforce(state)
+    jacobian = equations.linearise(state).jacobian()
+
+    def residual(change):
+        moved = state.copy()
+        moved[free] += change
+        return equations.linearise(equations.wiring.enforce(moved)).residual
+
+    for _ in range(3):
+        direction = random.normal(size=len(free))
+        difference = (residual(1e-5 * direction) - residual(-1e-5 * direction)) / 2e-5
+        row_size = abs(jacobian) @ np.abs(direction)
+        assert (np.abs(jacobian @ direction - difference) <= 1e-6 * row_size).all()
+
+
+def test_bernoulli_function_against_high_precision():
+    x = np.concatenate([sign * np.logspace(-14, 4, 73) for sign in (1, -1)])
+    ours = log_bernoulli(Dual.variable(x))
+    with mpmath.workdps(60):
+        points = [mpmath.mpf(v) for v in x]
+        values = [float(mpmath.log(v / mpmath.expm1(v))) for v in points]
+        slopes = [float(1 / v + 1 / mpmath.expm1(-v)) for v in points]
+    np.testing.assert_allclose(ours.value, values, rtol=1e-14, atol=1e-15)
+    np.testing.assert_allclose(ours.partials[()], slopes, rtol=1e-11)
