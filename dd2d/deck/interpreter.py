@@ -20,6 +20,7 @@ from dd2d.deck.source import Line
 from dd2d.deck.structure_statements import StructureStatements
 from dd2d.deck.variables import unquoted
 from dd2d.errors import ConvergenceError, DeckError, InputError, Message, did_you_mean
+from dd2d.physics.materials import UnsupportedMaterialError
 
 _OTHER_TOOLS = ("athena", "devedit", "ssuprem3", "ssuprem4", "victoryprocess", "victorymesh", "smartspice", "utmost")
 _OUR_TOOLS = ("atlas", "internal", "dd2d")
@@ -141,7 +142,10 @@ class Interpreter:
             # A structure that rests on an extracted value cannot be built until that value is known.
             self._only_parses |= statement.has_unknown and name not in ("solve", "contact", "interface")
             if not self._only_parses:
-                self._run.handlers[name](statement)
+                try:
+                    self._run.handlers[name](statement)
+                except UnsupportedMaterialError as error:
+                    context.lacks(str(error))
             elif name == "extract" and (match := re.search(r"""name\s*=\s*("[^"]*"|\S+)""", statement.rest, re.I)):
                 context.variables.assign(unquoted(match[1]), math.nan)
 

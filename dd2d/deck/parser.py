@@ -10,9 +10,10 @@ from dataclasses import dataclass, field
 from dd2d.deck import arithmetic, limits
 from dd2d.deck.source import Line
 from dd2d.deck.table import BY_NAME
-from dd2d.deck.table.spec import Parameter, StatementSpec, look_up
+from dd2d.deck.table.spec import BARE_MATERIAL, Parameter, StatementSpec, look_up
 from dd2d.deck.variables import Variables, unquoted
 from dd2d.errors import InputError, did_you_mean
+from dd2d.physics.materials import MATERIALS, abbreviated_material, is_material
 from dd2d.structure.box import Box
 
 _PIECE = re.compile(r"""=|(?:"[^"]*"|'[^']*'|[^\s=])+""")
@@ -132,6 +133,8 @@ def _goes_on(value: str, following: str) -> bool:
 def _add(statement: Statement, line: int, name: str, text: str | None, electrodes: dict[str, str] | None) -> None:
     spec = statement.spec
     negated, name = name.startswith(("^", "!")), name.lstrip("^!")
+    if text is None and _is_bare_material(name, spec):
+        name, text = "material", name
     is_drive = spec.name == "solve" and text is not None and name[:1] in ("v", "i") and name not in spec.by_name
     parameter = None if is_drive and name[1:] in (electrodes or {}) else look_up(name, spec.by_name)
     if parameter is None and is_drive:
@@ -140,7 +143,7 @@ def _add(statement: Statement, line: int, name: str, text: str | None, electrode
             raise InputError(f"{name}= is given twice")
         statement.drives[key] = _number(name, text)
     elif parameter is None:
-        hint = did_you_mean(name, spec.by_name)
+        hint = did_you_mean(name, [*spec.by_name, *(MATERIALS if BARE_MATERIAL.name in spec.by_name else ())])
         if re.match(r"[-+.\d]", name):
             hint = "; a value needs a name and an equals sign before it"
         message = f"{spec.name.upper()} has no parameter '{name[:60]}'{hint}"
@@ -154,6 +157,12 @@ def _add(statement: Statement, line: int, name: str, text: str | None, electrode
         value = _typed(parameter, text, negated)
         if statement.values.setdefault(parameter.name, value) not in (value, math.nan):
             raise InputError(f"'{parameter.name}' is given twice, with different values")
+
+
+def _is_bare_material(word: str, spec: StatementSpec) -> bool:
+    if BARE_MATERIAL.name not in spec.by_name or word in spec.by_name:
+        return False
+    return is_material(word) or bool(abbreviated_material(word) and not any(n.startswith(word) for n in spec.by_name))
 
 
 def _electrode(word: str, electrodes: dict[str, str] | None, spec: StatementSpec) -> str:

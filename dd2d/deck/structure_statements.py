@@ -8,17 +8,16 @@ from dd2d.deck.context import Context
 from dd2d.deck.doping_statement import read_profile
 from dd2d.deck.parser import Statement
 from dd2d.errors import InputError, did_you_mean
-from dd2d.physics.materials import MATERIALS, find_material
+from dd2d.physics.materials import UnsupportedMaterialError, find_material
 from dd2d.structure.box import Box
 from dd2d.structure.builder import DeviceBuilder
-from dd2d.structure.device import Device, Region
+from dd2d.structure.device import Device, Electrode, Region
 from dd2d.structure.doping import Profile
 from dd2d.structure.grid import Axis, triangulate
 
 
 def named_material(statement: Statement) -> str | None:
-    choice = statement.one_of("material", *MATERIALS)
-    return statement.text("material") if choice == "material" else choice
+    return statement.optional_text("material")
 
 
 class StructureStatements:
@@ -28,6 +27,7 @@ class StructureStatements:
         self._spacing_factor = 1.0
         self._builder: DeviceBuilder | None = None
         self._device: Device | None = None
+        self._terminals: tuple[Electrode, ...] | None = None
         self.width: float | None = None
         self.is_begun = False
 
@@ -48,7 +48,9 @@ class StructureStatements:
     @property
     def electrodes(self) -> dict[str, str]:
         """Each electrode's name, by its number and by that name."""
-        known = self._builder.electrodes if self._builder else []
+        if self._terminals is None:
+            self._terminals = self._builder.terminals() if self._builder else None
+        known = self._terminals or ()
         return {**{str(e.number): e.name for e in known}, **{e.name: e.name for e in known}}
 
     def electrode_name(self, name_or_number: str) -> str:
@@ -60,7 +62,7 @@ class StructureStatements:
         return known[key]
 
     def _edit(self) -> DeviceBuilder:
-        self._device = None
+        self._device = self._terminals = None
         return self.builder
 
     def mesh(self, statement: Statement) -> None:
@@ -86,7 +88,12 @@ class StructureStatements:
 
     def region(self, statement: Statement) -> None:
         builder = self._edit()
-        material = find_material(named_material(statement) or statement.text("material"))
+        try:
+            material = find_material(statement.text("material"))
+        except UnsupportedMaterialError as error:
+            self._context.lacks(str(error))
+            self._context.warn("this region is simulated as silicon")
+            material = find_material("silicon")
         following = max((region.number for region in builder.regions), default=0) + 1
         number = statement.integer("number") if "number" in statement else following
         builder.add_region(
@@ -101,7 +108,7 @@ class StructureStatements:
         if "name" in statement or number is None:
             name = statement.text("name").lower()
         else:
-            name = self.electrodes.get(str(number), str(number))
+            name = next((e.name for e in builder.electrodes if e.number == number), str(number))
         if "region" in statement:
             nodes = builder.nodes_in_regions(builder.find_regions(statement.text("region"), None))
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -10,10 +11,14 @@ from dd2d.errors import InputError, did_you_mean
 from dd2d.physics.parameters import SILICON
 
 
+class UnsupportedMaterialError(InputError):
+    """A real semiconductor, for which dd2d has no parameters."""
+
+
 @dataclass(frozen=True)
 class Material:
     name: str
-    kind: Literal["semiconductor", "insulator"]
+    kind: Literal["semiconductor", "insulator", "conductor"]
     parameters: Mapping[str, float]
 
     def with_parameters(self, changes: Mapping[str, float]) -> Material:
@@ -25,19 +30,76 @@ def _insulator(name: str, permittivity: float, affinity: float, gap: float) -> M
     return Material(name, "insulator", {"permittivity": permittivity, "affinity": affinity, "eg300": gap})
 
 
+def _metal(name: str) -> Material:
+    """All its nodes belong to an electrode, so none of these enters the equations. CONTACT gives its work function."""
+    return Material(name, "conductor", {"permittivity": 1.0, "affinity": 4.6, "eg300": 0.0})
+
+
+_METALS = (
+    "aluminum conductor gold silver copper tungsten titanium platinum palladium nickel cobalt molybdenum tantalum "
+    "chromium iron lead tin tiw alsi alsicu alsiti wsix tisix nisix cosix tasix ptsix mosix"
+)
+# The commonest come first, because an abbreviation means the first name that it fits.
+# Oxide, nitride and sapphire have PISCES-II's permittivities. The high-k films have typical published values.
 MATERIALS = {
     material.name: material
     for material in (
         Material("silicon", "semiconductor", SILICON),
         _insulator("oxide", 3.9, 0.9, 9.0),
+        Material("polysilicon", "semiconductor", SILICON),
+        _insulator("nitride", 7.5, 1.7, 5.3),
+        _insulator("air", 1.0, 0.0, 9.0),
+        *map(_metal, _METALS.split()),
+        _insulator("sapphire", 12.0, 1.3, 8.8),
+        _insulator("hfo2", 22.0, 2.7, 5.8),
+        _insulator("al2o3", 9.0, 1.3, 8.8),
+        _insulator("zro2", 25.0, 2.6, 5.8),
+        _insulator("tio2", 80.0, 4.1, 3.5),
+        _insulator("la2o3", 30.0, 1.8, 6.0),
+        _insulator("ta2o5", 22.0, 3.7, 4.4),
+        _insulator("y2o3", 15.0, 1.8, 6.0),
+        _insulator("hfsio4", 11.0, 2.3, 6.5),
     )
 }
-SYNONYMS = {"si": "silicon", "sio2": "oxide"}
+SYNONYMS = {
+    "si": "silicon",
+    **dict.fromkeys(["sio2", "insulator", "bpsg", "bsg"], "oxide"),
+    **dict.fromkeys(["poly", "polysi"], "polysilicon"),
+    **dict.fromkeys(["si3n4", "sin"], "nitride"),
+    **dict.fromkeys(["vacuum", "ambient", "gas"], "air"),
+    **dict.fromkeys(["al", "aluminium"], "aluminum"),
+    **dict.fromkeys(["metal", "contact"], "conductor"),
+    "au": "gold",
+    "ag": "silver",
+    "cu": "copper",
+    "ti": "titanium",
+    "pt": "platinum",
+}
+_OTHER_SEMICONDUCTORS = re.compile(
+    r"(?:al|ga|in)+(?:as|sb|p|n)+|(?:cd|zn|hg|pb)+(?:te|se|s)|(?:[346][ch]-?)?sic(?:-?[346][ch])?|(?:si)?ge(?:sn|c)?"
+    r"|germanium|diamond|graphene|zno|igzo|ito|sno2|cigs|czts|mos2|ws2|wse2|(?:beta-?)?ga2o3.*|pentacene|organic"
+    r"|a-?si|strained-?si.*"
+)
+
+
+def is_material(name: str) -> bool:
+    """Whether `name`, in lower case, is the whole name of a material, supported or not."""
+    return name in MATERIALS or name in SYNONYMS or bool(_OTHER_SEMICONDUCTORS.fullmatch(name))
+
+
+def abbreviated_material(word: str) -> str | None:
+    return next((name for name in [*MATERIALS, *SYNONYMS] if len(word) > 1 and name.startswith(word)), None)
 
 
 def find_material(name: str) -> Material:
-    key = SYNONYMS.get(name.lower(), name.lower())
-    if key not in MATERIALS:
-        hint = did_you_mean(key, [*MATERIALS, *SYNONYMS]) or f"; the materials are {', '.join(MATERIALS)}"
-        raise InputError(f"unknown material '{name}'{hint}")
-    return MATERIALS[key]
+    key = name.lower()
+    key = key if is_material(key) else abbreviated_material(key) or key
+    if material := MATERIALS.get(SYNONYMS.get(key, key)):
+        return material
+    if is_material(key):
+        raise UnsupportedMaterialError(
+            f"the material '{name}' is not supported: use silicon, and set its permittivity, affinity, eg300, nc300, "
+            "nv300, mun and mup with MATERIAL"
+        )
+    hint = did_you_mean(key, [*MATERIALS, *SYNONYMS]) or "; for another insulator, use oxide and set its permittivity"
+    raise InputError(f"unknown material '{name[:60]}'{hint}")

@@ -6,10 +6,11 @@ import numpy as np
 
 from dd2d._arrays import Floats, Indices, Mask
 from dd2d.errors import InputError, did_you_mean
-from dd2d.physics.materials import find_material
+from dd2d.physics.materials import MATERIALS, find_material
 from dd2d.structure.box import Box
 from dd2d.structure.device import Device, Electrode, Region
 from dd2d.structure.doping import Profile
+from dd2d.structure.metals import UNNAMED, with_metals
 
 
 class DeviceBuilder:
@@ -28,7 +29,7 @@ class DeviceBuilder:
         builder = cls(device.points, device.triangles)
         builder.regions = list(device.regions)
         builder.region_of = device.region_of.copy()
-        builder.electrodes = list(device.electrodes)
+        builder.electrodes = [electrode for electrode in device.electrodes if not electrode.name.startswith(UNNAMED)]
         builder._doping = np.stack([device.donors, device.acceptors])
         return builder
 
@@ -88,6 +89,13 @@ class DeviceBuilder:
             self.electrodes.append(Electrode(number or max(numbers, default=0) + 1, name, nodes))
         return [other.name for other in touched]
 
+    def terminals(self) -> tuple[Electrode, ...]:
+        """The electrodes, together with the metal regions."""
+        metals = [i for i, region in enumerate(self.regions) if MATERIALS[region.material].kind == "conductor"]
+        if not metals:
+            return tuple(self.electrodes)
+        return with_metals(self.electrodes, self.triangles[np.isin(self.region_of, metals)], len(self.points))
+
     def add_doping(self, profile: Profile, donor: bool, regions: list[int] | None) -> None:
         """Profiles are kept as formulas until the end, because a later statement may still move a region."""
         self._profiles.append((profile, donor, regions))
@@ -116,7 +124,7 @@ class DeviceBuilder:
         for profile, donor, regions in self._profiles:
             inside = slice(None) if regions is None else np.isin(self.region_of, regions)
             doping[0 if donor else 1, inside] += profile.at(self.points)[self.triangles[inside]]
-        regions_now, electrodes_now = tuple(self.regions), tuple(self.electrodes)
+        regions_now, electrodes_now = tuple(self.regions), self.terminals()
         device = Device(self.points, self.triangles, self.region_of.copy(), regions_now, electrodes_now, *doping)
         doping[:, ~device.is_semiconductor] = 0
         return device

@@ -46,6 +46,10 @@ class StatementSpec:
         return {name: parameter for parameter in self.parameters for name in parameter.names}
 
 
+# Materials are not parameters in their own right, so that a new one cannot make an abbreviation ambiguous.
+BARE_MATERIAL = Parameter(("MATERIAL",), "flag", "a material's name alone, as in `silicon`, stands for `material=`")
+
+
 def statement(names: str, meaning: str, *parameters: Parameter, syntax: str = "") -> StatementSpec:
     """In every declaration, `names` is the name followed by its aliases."""
     return StatementSpec(tuple(names.split()), meaning, parameters, syntax)

@@ -1,6 +1,7 @@
 """Statements that build the device."""
 
 from dd2d.deck.table.spec import (
+    BARE_MATERIAL,
     StatementSpec,
     box,
     flag,
@@ -13,13 +14,9 @@ from dd2d.deck.table.spec import (
     statement,
     text,
 )
-from dd2d.physics.materials import MATERIALS, SYNONYMS
 
 TWO_DIMENSIONS = "dd2d is two-dimensional; simulate a cross-section, with `mesh width=` for its depth"
-MATERIAL_FLAGS = [
-    flag(" ".join([name, *(synonym for synonym, meant in SYNONYMS.items() if meant == name)]), f"`material={name}`")
-    for name in MATERIALS
-]
+MATERIAL_FLAGS = [BARE_MATERIAL]
 
 
 def _mesh_line(axis: str) -> StatementSpec:
@@ -52,7 +49,7 @@ STATEMENTS = (
         "one left out is the mesh's edge.",
         integer("number", "the region's number; by default the next free one"),
         text("name", "a name to select it by"),
-        text("material", f"one of {', '.join(MATERIALS)}"),
+        text("material", "one of the [materials](decks.md#materials)"),
         *MATERIAL_FLAGS,
         *box("the region"),
         number("donors", "cm^-3", "uniform n-type doping of the region", sign="non-negative"),
