@@ -10,7 +10,7 @@ from dd2d._version import __version__
 from dd2d.errors import ConvergenceError, DeckError, InputError
 
 if TYPE_CHECKING:
-    from dd2d._api import Log, Result, Solution, load_log, load_solution, run
+    from dd2d._api import Log, Result, Solution, Study, StudyCase, load_log, load_solution, run, study
 
 __all__ = [
     "ConvergenceError",
@@ -19,10 +19,13 @@ __all__ = [
     "Log",
     "Result",
     "Solution",
+    "Study",
+    "StudyCase",
     "__version__",
     "load_log",
     "load_solution",
     "run",
+    "study",
 ]
 
 

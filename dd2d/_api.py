@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -14,8 +14,10 @@ from dd2d.results.log_reader import read_log
 from dd2d.results.result import Result
 from dd2d.results.solution import Solution
 from dd2d.results.vtu import read_vtu, solution_name
+from dd2d.studies.results import Study, StudyCase
+from dd2d.studies.runner import StudyJob, StudyObserver
 
-__all__ = ["Log", "Result", "Solution", "load_log", "load_solution", "run"]
+__all__ = ["Log", "Result", "Solution", "Study", "StudyCase", "load_log", "load_solution", "run", "study"]
 
 
 def run(
@@ -31,6 +33,29 @@ def run(
     Raises DeckError, before anything is solved, or ConvergenceError. Warnings go to the logger `dd2d`.
     """
     return Job(Source.of(deck), None if out is None else Path(out), variables or {}, skip_unsupported).run(Observer())
+
+
+def study(
+    deck: str | PathLike[str],
+    *,
+    vary: Mapping[str, Iterable[float | str]] | None = None,
+    cases: str | PathLike[str] | Iterable[Mapping[str, float | str]] | None = None,
+    out: str | PathLike[str] | None = None,
+    variables: Mapping[str, float | str] | None = None,
+    skip_unsupported: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Study:
+    """Run a deck for every combination of the values in `vary`, and return a table of what it extracts.
+
+    `cases` lists combinations one by one, as mappings or in a CSV file. `variables` are the same in every case.
+    If `out` names a folder, it gets the table, a report and each case's files, and finished cases are not run again.
+    Cases run on `workers` local processes, by default one for each core, or on the Dask scheduler at `scheduler`.
+    A case that fails raises nothing: see its `status`. Raises InputError if no case could run.
+    """
+    folder = None if out is None else Path(out)
+    job = StudyJob(deck, vary or {}, cases, variables or {}, folder, skip_unsupported, workers, scheduler)
+    return job.run(StudyObserver())
 
 
 def load_solution(path: str | PathLike[str]) -> Solution:

@@ -13,13 +13,13 @@ from dd2d.deck.context import Context, Observer
 from dd2d.deck.interpreter import Interpreter
 from dd2d.deck.source import Source
 from dd2d.deck.variables import Variables, value_of
-from dd2d.deck.workspace import Workspace
+from dd2d.deck.workspace import Finder, Workspace
 from dd2d.errors import ConvergenceError, InputError, Message, did_you_mean
 from dd2d.results.result import Result
 from dd2d.solvers.settings import Work
 
 
-class _Silent(Observer):
+class Silent(Observer):
     def warning(self, message: Message) -> None:
         pass
 
@@ -32,15 +32,18 @@ class Job:
     skip_unsupported: bool = False
     keep_solutions: bool = True
     work: Work = field(default_factory=Work)
+    finder: Finder | None = None
 
     def _context(self, observer: Observer, is_rehearsal: bool) -> Context:
-        workspace = Workspace(self.source.path, self.out, writes=not is_rehearsal, keeps_solutions=self.keep_solutions)
-        variables = Variables({name: _override(name, value) for name, value in self.variables.items()})
+        workspace = Workspace(
+            self.source.path, self.out, writes=not is_rehearsal, keeps_solutions=self.keep_solutions, finder=self.finder
+        )
+        variables = Variables({name: override_value(name, value) for name, value in self.variables.items()})
         return Context(self.source, variables, workspace, observer, is_rehearsal, self.skip_unsupported, work=self.work)
 
     def rehearse(self) -> Context:
         """Go through the deck without solving or writing anything. Raises DeckError with all that is wrong."""
-        context = self._context(_Silent(), is_rehearsal=True)
+        context = self._context(Silent(), is_rehearsal=True)
         Interpreter(context).run()
         for name in sorted(context.variables.unused_overrides):
             known = sorted(context.variables.assigned)
@@ -67,7 +70,8 @@ class Job:
         return context.workspace.finish()
 
 
-def _override(name: str, value: float | str) -> float | str:
+def override_value(name: str, value: float | str) -> float | str:
+    """What a deck's variable holds when it is given `value` from outside."""
     try:
         settled = value_of(value.strip()) if isinstance(value, str) else float(value)
     except (TypeError, ValueError) as error:

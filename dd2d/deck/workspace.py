@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from dd2d.errors import InputError
@@ -14,14 +15,27 @@ from dd2d.results.vtu import read_vtu, solution_name, write_vtu
 
 RESULTS_FILE = "results.json"
 
+# The names under which a deck would accept one file, in order of preference.
+Names = tuple[str, ...]
+Finder = Callable[[Names], Path]
+
 
 class Workspace:
-    def __init__(self, deck: Path | None, out: Path | None, *, writes: bool, keeps_solutions: bool = True) -> None:
+    def __init__(
+        self,
+        deck: Path | None,
+        out: Path | None,
+        *,
+        writes: bool,
+        keeps_solutions: bool = True,
+        finder: Finder | None = None,
+    ) -> None:
         self.result = Result()
-        self.inputs: list[Path] = []
+        self.inputs: dict[Names, Path] = {}
         self.has_results = False
         self._deck = deck
         self._out = out
+        self._finder = finder or self._search
         self._writes = writes and out is not None
         self._keeps_solutions = keeps_solutions or not self._writes
         self._recorders: dict[str, LogRecorder] = {}
@@ -50,12 +64,15 @@ class Workspace:
         return path
 
     def find(self, *names: str) -> Path:
-        """A file from before this run: beside the deck, else in the output folder."""
+        """A file from before this run: beside the deck, else in the output folder, unless a `finder` was given."""
+        self.inputs[names] = self._finder(names)
+        return self.inputs[names]
+
+    def _search(self, names: Names) -> Path:
         folders = list(dict.fromkeys([self._deck.parent if self._deck else Path(), *filter(None, [self._out])]))
         for path in (folder / _portable(name) for folder in folders for name in names):
             try:
                 if path.is_file():
-                    self.inputs.append(path)
                     return path
             except (OSError, ValueError):
                 break

@@ -1,0 +1,1 @@
+"""One deck over many values of its variables. Internal."""

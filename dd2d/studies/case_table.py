@@ -1,0 +1,66 @@
+"""Reading a table of cases, as spreadsheets save it."""
+
+import csv
+import io
+import re
+from pathlib import Path
+
+from dd2d.deck.runner import override_value
+from dd2d.errors import InputError
+from dd2d.results.files import read_text
+
+_MAX_BYTES = 10_000_000
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+def read_case_table(path: Path) -> list[dict[str, str]]:
+    """The first row names variables, and each later row is a case. Commas, semicolons or tabs divide the cells."""
+    delimiter, rows = _cells(path)
+    if len(rows) < 2:
+        raise InputError(f"{path} needs a row of variables' names, and then a row for each case")
+    header_line, header = rows[0]
+    for name in filter(None, header):
+        if header.count(name) > 1:
+            raise InputError(f"{path}:{header_line}: variable '{name}' is given twice")
+        if re.fullmatch(r"[-+.,\d]+(?:[eE][-+]?\d+)?", name):
+            raise InputError(f"{path}:{header_line}: the first row must name variables, but it has the number {name}")
+    cases = []
+    for line, cells in rows[1:]:
+        try:
+            cases.append(_case(header, cells, delimiter))
+        except InputError as error:
+            raise InputError(f"{path}:{line}: {error}") from None
+    return cases
+
+
+def _cells(path: Path) -> tuple[str, list[tuple[int, list[str]]]]:
+    """The delimiter, and each row that is not blank with its line number."""
+    text = read_text(path, _MAX_BYTES)[0]
+    declared = re.match(r'"?sep=(.)"?(?=[\r\n])', text)
+    first_line = next(iter(text.strip().splitlines()), "")
+    # A lone column has no delimiter, so a comma in it is a decimal comma.
+    delimiter = declared[1] if declared else next((mark for mark in "\t;," if mark in first_line), "\t")
+    body = io.StringIO(text[declared.end() if declared else 0 :], newline="")
+    try:
+        reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"{path} cannot be read as CSV: {error}") from None
+    return delimiter, [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _case(header: list[str], cells: list[str], delimiter: str) -> dict[str, str]:
+    for column, cell in enumerate(cells):
+        if cell and not any(header[column : column + 1]):
+            raise InputError(f"'{cell[:40]}' is in a column that has no name")
+    case = {}
+    for column, name in enumerate(header):
+        if not name:
+            continue
+        cell = "".join(cells[column : column + 1])
+        if delimiter != ";" and _THOUSANDS.fullmatch(cell):
+            raise InputError(f"the comma in '{cell}' may mark decimals or thousands: write the number without it")
+        case[name] = cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell
+        override_value(name, case[name])
+    return case

@@ -1,0 +1,107 @@
+"""Running one case from a parcel that holds all it needs, so that the worker shares no disk with the study."""
+
+from __future__ import annotations
+
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dd2d._version import __version__
+from dd2d.deck.runner import Job, Silent
+from dd2d.deck.source import Source
+from dd2d.deck.workspace import Names
+from dd2d.errors import ConvergenceError, InputError
+from dd2d.results.result import Result
+from dd2d.studies.cases import Value
+from dd2d.studies.results import BAD_INPUT, CRASHED, NOT_CONVERGED, OK, StudyCase
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file that the deck reads, or the reason why it cannot be read."""
+
+    path: str = ""
+    content: bytes = b""
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Task:
+    source: Source
+    variables: dict[str, Value]
+    inputs: dict[Names, Input]
+    skip_unsupported: bool
+    returns_files: bool
+    version: str = __version__
+
+
+@dataclass
+class Reply:
+    case: StudyCase
+    files: dict[str, bytes] = field(default_factory=dict)
+    inputs_read: list[Names] = field(default_factory=list)
+    skipped_unsupported: bool = False
+    wants: Names | None = None
+    """An input that the task lacked. A file's name may depend on the case, so only running the deck tells."""
+
+
+class _InputWantedError(Exception):
+    pass
+
+
+def crashed(reason: str) -> Reply:
+    return Reply(StudyCase(status=CRASHED, error=reason))
+
+
+def run_task(task: Task, scratch: Path) -> Reply:
+    if task.version != __version__:
+        return crashed(f"the worker has dd2d {__version__}, but the study runs on {task.version}")
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        try:
+            return _run(task, Path(folder))
+        except _InputWantedError as wanted:
+            return Reply(StudyCase(), wants=wanted.args)
+        except Exception as error:
+            return crashed(f"{type(error).__name__}: {error}")
+
+
+def _run(task: Task, folder: Path) -> Reply:
+    out = folder / "out"
+    unpacked: dict[Names, Path] = {}
+
+    def unpack(names: Names) -> Path:
+        if names not in task.inputs:
+            raise _InputWantedError(*names)
+        shipped = task.inputs[names]
+        if shipped.error:
+            raise InputError(shipped.error)
+        if names not in unpacked:
+            unpacked[names] = Path(tempfile.mkdtemp(dir=folder)) / Path(shipped.path).name
+            unpacked[names].write_bytes(shipped.content)
+        return unpacked[names]
+
+    def as_the_user_knows_it(message: object) -> str:
+        text = str(message)
+        for names, path in unpacked.items():
+            text = text.replace(str(path), task.inputs[names].path)
+        return text
+
+    job = Job(task.source, out, task.variables, task.skip_unsupported, keep_solutions=False, finder=unpack)
+    try:
+        result, status, error = job.run(Silent()), OK, ""
+    except ConvergenceError as failure:
+        result, status, error = failure.result or Result(), NOT_CONVERGED, str(failure)
+    except InputError as failure:
+        result, status, error = Result(), BAD_INPUT, str(failure)
+    case = StudyCase(
+        status=status,
+        error=as_the_user_knows_it(error),
+        warnings=[as_the_user_knows_it(message) for message in result.warnings],
+        extracted={name: float(value) for name, value in result.extracted.items()},
+        units=result.units,
+        logs=result.logs,
+        title=result.title,
+    )
+    written = [path for path in out.rglob("*") if path.is_file() and task.returns_files]
+    files = {path.relative_to(out).as_posix(): path.read_bytes() for path in written}
+    return Reply(case, files, list(unpacked), bool(result.skipped))
