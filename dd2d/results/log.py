@@ -5,8 +5,9 @@ from __future__ import annotations
 import csv
 import io
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,10 @@ from numpy.typing import ArrayLike
 from dd2d._arrays import Floats
 from dd2d.errors import did_you_mean
 from dd2d.results.files import reporting, write_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
 class Log(Mapping[str, Floats]):
@@ -36,6 +41,29 @@ class Log(Mapping[str, Floats]):
     def __repr__(self) -> str:
         rows = len(next(iter(self._columns.values()), ()))
         return f"<Log of {rows} rows: {', '.join(self._columns)}>"
+
+    def to_dataframe(self) -> DataFrame:
+        """A copy of the columns. Needs pandas."""
+        try:
+            from pandas import DataFrame
+        except ImportError:
+            raise ImportError("to_dataframe needs pandas: pip install pandas") from None
+        return DataFrame(self._columns, copy=True)
+
+    def plot(
+        self,
+        *,
+        x: str | None = None,
+        y: str | Sequence[str] = (),
+        scale: Literal["linear", "log"] | None = None,
+        label: str = "",
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw a curve for each sweep, on `ax` or a new Matplotlib figure. A log `scale` shows magnitudes."""
+        from dd2d.plots.canvas import axes_or_new
+        from dd2d.plots.curves import draw_curves
+
+        return draw_curves(axes_or_new(ax), self, x=x, y=[y] if isinstance(y, str) else y, scale=scale, label=label)
 
 
 def csv_text(columns: Mapping[str, Iterable[float]]) -> str:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 from dd2d._arrays import Floats, Indices
 from dd2d.errors import did_you_mean
 from dd2d.structure.device import Device
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pyvista import UnstructuredGrid
+
+    from dd2d.results.barrier import Barrier
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,83 @@ class Solution(Mapping[str, Floats]):
         from dd2d.results.vtu import write_vtu
 
         write_vtu(Path(path), self._snapshot)
+
+    def to_pyvista(self) -> UnstructuredGrid:
+        """A copy of the mesh, in um, with the point and cell data of the VTU file. Needs no screen."""
+        import numpy as np
+        import pyvista
+
+        from dd2d.results.vtu import mesh_arrays
+
+        cells = {pyvista.CellType.TRIANGLE: self.triangles}
+        grid = pyvista.UnstructuredGrid(cells, np.pad(self.points, ((0, 0), (0, 1))))
+        for target, arrays in zip((grid.point_data, grid.cell_data), mesh_arrays(self._snapshot), strict=True):
+            target.update({name: values.copy() for name, values in arrays.items()})
+        return grid
+
+    def barrier(self, *, source: str = "source", drain: str = "drain") -> Barrier:
+        """The top of the barrier between two electrodes: its `height` in eV, `x` and `y` in um, and `carrier`."""
+        from dd2d.results.barrier import source_barrier
+
+        return source_barrier(self._snapshot, source, drain)
+
+    def cut(
+        self,
+        *,
+        x: float | None = None,
+        y: float | None = None,
+        start: Sequence[float] | None = None,
+        end: Sequence[float] | None = None,
+    ) -> dict[str, Floats]:
+        """Every field along a line at `x`, at `y`, or from `start` to `end`, in um; by default, along the channel.
+
+        The columns `distance`, `x`, `y` and `region` place each sample. A vector gives `<name>_x` and `<name>_y`.
+        """
+        from dd2d.results.cut import Cut, CutLine
+        from dd2d.results.pieces import Pieces
+
+        return Cut(Pieces(self._snapshot), CutLine(x=x, y=y, start=start, end=end)).columns()
+
+    def plot(
+        self,
+        field: str | None = None,
+        *,
+        scale: Literal["linear", "log"] | None = None,
+        mesh: bool = False,
+        streamlines: bool = False,
+        zoom: Sequence[float] | None = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw a map of `field`, on `ax` or a new Matplotlib figure. `zoom` is (x0, y0, x1, y1) in um.
+
+        The default field is the potential. One that lives on interfaces is drawn along each of them instead.
+        """
+        from dd2d.plots.canvas import axes_or_new
+        from dd2d.plots.maps import draw_solution
+        from dd2d.plots.scene import MapStyle
+
+        style = MapStyle(scale=scale, mesh=mesh, streamlines=streamlines, zoom=zoom)
+        return draw_solution(axes_or_new(ax), self._snapshot, field, style)
+
+    def plot_cut(
+        self,
+        *fields: str,
+        x: float | None = None,
+        y: float | None = None,
+        start: Sequence[float] | None = None,
+        end: Sequence[float] | None = None,
+        scale: Literal["linear", "log"] | None = None,
+        label: str = "",
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw `fields` along a line, given as for `cut`. With no fields, draw the band diagram."""
+        from dd2d.plots.canvas import axes_or_new
+        from dd2d.plots.profiles import draw_cut
+        from dd2d.results.cut import Cut, CutLine
+        from dd2d.results.pieces import Pieces
+
+        cut = Cut(Pieces(self._snapshot), CutLine(x=x, y=y, start=start, end=end))
+        return draw_cut(axes_or_new(ax), cut, fields, scale=scale, label=label)
 
 
 def snapshot_of(solution: Solution) -> Snapshot:

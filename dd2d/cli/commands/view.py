@@ -1,0 +1,184 @@
+"""`dd2d view`."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from dd2d.errors import InputError
+
+if TYPE_CHECKING:
+    from dd2d.plots.scales import Choice
+    from dd2d.results.cut import CutLine
+    from dd2d.results.pieces import Pieces
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_MAP_OPTIONS = ("mesh", "streamlines", "surface", "zoom")
+
+
+def _lengths(text: str, count: int) -> list[float]:
+    """In um, unless one ends in nm."""
+    words = [word.strip().lower() for word in text.split(",")]
+    try:
+        values = [float(word[:-2]) / 1e3 if word.endswith("nm") else float(word.removesuffix("um")) for word in words]
+    except ValueError:
+        values = []
+    if len(values) != count or not all(map(math.isfinite, values)):
+        wanted = "a length" if count == 1 else "X0,Y0,X1,Y1"
+        raise click.BadParameter(f"'{text}' is not {wanted} (in um, as 0.005, or as 5nm)")
+    return values
+
+
+def _zoom(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:
+    return None if text is None else _lengths(text, 4)
+
+
+def _cut(_context: click.Context, _option: click.Parameter, text: str | None) -> CutLine | None:
+    from dd2d.results.cut import CutLine
+
+    if text is None:
+        return None
+    name, _, value = (part.strip() for part in text.lower().partition("="))
+    if name in ("x", "y"):
+        [place] = _lengths(value, 1)
+        return CutLine(x=place) if name == "x" else CutLine(y=place)
+    if text.lower() in ("channel", "across"):
+        return CutLine(across=name == "across")
+    if "," not in text:
+        raise click.BadParameter(f"'{text}' is none of x=X, y=Y, X0,Y0,X1,Y1, channel and across")
+    ends = _lengths(text, 4)
+    return CutLine(start=ends[:2], end=ends[2:])
+
+
+def _picture(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise click.BadParameter(f"'{path}' must end in .png, .pdf or .svg")
+    return path
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=_FILE)
+@click.option("--field", metavar="F", multiple=True, help="The field to show, or `bands`. A cut may have several.")
+@click.option("--png", metavar="OUT", type=_FILE, callback=_picture, help="Write a .png, .pdf or .svg; no window.")
+@click.option("--scale", type=click.Choice(["linear", "log"]), help="Override the scale of the colours or the y axis.")
+@click.option("--mesh", is_flag=True, help="Draw the mesh over the map.")
+@click.option("--streamlines", is_flag=True, help="Draw the current's flow over the map.")
+@click.option("--surface", is_flag=True, help="Raise the map into a 3D surface.")
+@click.option("--zoom", metavar="X0,Y0,X1,Y1", callback=_zoom, help="Map only this box, in um.")
+@click.option("--at", metavar="VALUE", type=float, help="From a .pvd, take the solution nearest this swept value.")
+@click.option("--cut", metavar="LINE", callback=_cut, help="Plot along x=X, y=Y, X0,Y0,X1,Y1 (um), channel or across.")
+@click.option("--csv", metavar="OUT", type=_FILE, help="Write the cut or interface as CSV; - is standard output.")
+@click.option("--barrier", is_flag=True, help="Print the source barrier's height and position.")
+@click.option("--x", metavar="COLUMN", help="A log's column for the x axis.  [default: what it sweeps]")
+@click.option("--y", metavar="COLUMN", multiple=True, help="A log's column for the y axis. May be repeated.")
+def view(files: tuple[Path, ...], png: Path | None, scale: Choice, **options: Any) -> None:
+    """Show solutions (.vtu), a saved sweep (.pvd) or logs.
+
+    \b
+      dd2d view off.vtu                            the potential, in a window
+      dd2d view off.vtu --field electrons --png n.png
+      dd2d view off.vtu --field conduction_band --surface
+      dd2d view off.vtu --cut channel              a band diagram
+      dd2d view off.vtu --cut x=15nm --csv cut.csv
+      dd2d view idvg_lin.log idvg_sat.log          I-V curves, overlaid
+    """
+    from dd2d.plots import viewing
+
+    for output in filter(None, [png, options["csv"]]):
+        if output.suffix.lower() in (".vtu", ".pvd") or output.resolve() in [file.resolve() for file in files]:
+            raise InputError(f"writing {output} could overwrite a result: choose another name")
+    solution_files = [path for path in map(viewing.solution_file, files) if path]
+    if len(solution_files) == len(files):
+        _view_solutions(solution_files, png, scale, options)
+    elif solution_files:
+        raise InputError("logs and solutions cannot share a picture: view them one kind at a time")
+    else:
+        _view_logs(files, png, scale, options)
+    if png:
+        click.echo(f"wrote {png}", err=options["csv"] == Path("-"))
+
+
+COMMANDS = [view]
+
+
+def _refuse(options: dict[str, Any], names: tuple[str, ...], reason: str) -> None:
+    for name in names:
+        if options[name] is not None and options[name] is not False and options[name] != ():
+            raise InputError(f"--{name} {reason}")
+
+
+def _view_logs(files: tuple[Path, ...], png: Path | None, scale: Choice, options: dict[str, Any]) -> None:
+    from dd2d.plots import viewing
+    from dd2d.plots.curves import draw_logs
+    from dd2d.results.log_reader import read_log
+
+    logs = dict(zip(viewing.short_names(files), map(read_log, files), strict=True))
+    _refuse(options, (*_MAP_OPTIONS, "at", "cut", "csv", "barrier"), f"is for solutions, and {files[0]} is a log")
+    x, y = options["x"] and options["x"].lower(), [name.lower() for name in options["y"] + options["field"]]
+    viewing.present(lambda figure: draw_logs(figure, logs, x=x, y=y, scale=scale), png)
+
+
+def _view_solutions(files: list[Path], png: Path | None, scale: Choice, options: dict[str, Any]) -> None:
+    from dd2d.plots import viewing
+    from dd2d.plots.profiles import BANDS
+    from dd2d.plots.scene import MapStyle, default_field
+    from dd2d.results.cut import CutLine
+
+    _refuse(options, ("x", "y"), "picks a log's column; for a line through a solution, use --cut x=X or --cut y=Y")
+    if not any(path.suffix.lower() == ".pvd" for path in files):
+        _refuse(options, ("at",), "picks a solution from a .pvd collection, and none is given")
+    solutions = viewing.read_solutions(files, options["at"])
+    first, csv = next(iter(solutions.values())), options["csv"]
+    if options["barrier"]:
+        _print_barriers(solutions, to_stderr=csv == Path("-"))
+        if not (png or any(options[name] for name in (*_MAP_OPTIONS, "field", "cut", "csv"))):
+            return
+    line = options["cut"] or (CutLine() if BANDS in options["field"] else None)
+    default = BANDS if line and "conduction_band" in first.snapshot.fields else default_field(first.snapshot)
+    fields = list(dict.fromkeys(options["field"])) or [default]
+    if line or all(map(first.is_on_interfaces, fields)):
+        _refuse(options, _MAP_OPTIONS, "is for maps, and this is a plot along a line")
+        profiles = viewing.Profiles(solutions, fields, line)
+        if csv:
+            _write_csv(profiles.table(), csv)
+        if png or not csv:
+            viewing.present(lambda figure: profiles.draw(figure, scale), png, ", or --csv OUT.csv for the numbers")
+        return
+    _refuse(options, ("csv",), "needs a line to follow: add --cut")
+    if len(fields) > 1:
+        raise InputError("a map shows one field; with --cut, a plot can show several")
+    style = MapStyle(scale=scale, mesh=options["mesh"], streamlines=options["streamlines"], zoom=options["zoom"])
+    if style.streamlines:
+        from dd2d.plots.flow import stream_function
+
+        if all(stream_function(pieces) is None for pieces in solutions.values()):
+            _warn("no current flows at this bias, so there are no streamlines")
+    viewing.present_maps(solutions, fields[0], style, surface=options["surface"], picture=png, warn=_warn)
+
+
+def _warn(text: str) -> None:
+    click.echo(f"warning: {text}", err=True)
+
+
+def _print_barriers(solutions: dict[str, Pieces], to_stderr: bool) -> None:
+    from dd2d.plots.labels import MINUS
+    from dd2d.results.barrier import source_barrier
+
+    for name, pieces in solutions.items():
+        top = source_barrier(pieces.snapshot)
+        text = f"barrier = {top.height:.4f} eV for {top.carrier}, at x = {top.x:.6g} um, y = {top.y:.6g} um"
+        click.echo(f"{name.replace(MINUS, '-')}: {text}", err=to_stderr)
+
+
+def _write_csv(table: dict[str, Any], path: Path) -> None:
+    from dd2d.results.files import write_text
+    from dd2d.results.log import csv_text
+
+    if path == Path("-"):
+        click.echo(csv_text(table), nl=False)
+    else:
+        write_text(path, csv_text(table))
+        click.echo(f"wrote {path}")

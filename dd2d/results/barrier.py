@@ -1,0 +1,74 @@
+"""The barrier that a transistor's carriers climb on their way from source to drain."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from dd2d._arrays import Indices
+from dd2d.errors import InputError
+from dd2d.structure.device import Device
+
+if TYPE_CHECKING:
+    from dd2d.results.solution import Snapshot
+
+
+@dataclass(frozen=True, kw_only=True)
+class Barrier:
+    """The top of the source barrier."""
+
+    height: float
+    """In eV, from the source's Fermi level to the band edge: up to Ec for electrons, down to Ev for holes."""
+    x: float
+    """In um, as is y."""
+    y: float
+    carrier: Literal["electrons", "holes"]
+
+
+def source_barrier(snapshot: Snapshot, source: str = "source", drain: str = "drain") -> Barrier:
+    """The saddle point of the band edge: the highest node on the lowest path from `source` to `drain`.
+
+    No path is assumed, so this finds a surface channel, a buried one and punch-through alike.
+    """
+    device, fields = snapshot.device, snapshot.fields
+    if "conduction_band" not in fields:
+        raise InputError("there is no barrier in a structure that was saved before any solve")
+    starts, ends = contact_nodes(device, source), contact_nodes(device, drain)
+    is_n_channel = fields["electrons"][starts].sum() >= fields["holes"][starts].sum()
+    if is_n_channel:
+        energy = fields["conduction_band"] - fields["electron_quasi_fermi"][starts].mean()
+    else:
+        energy = fields["hole_quasi_fermi"][starts].mean() - fields["valence_band"]
+    triangles = device.triangles[device.is_semiconductor]
+    tails, heads = triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
+    tops = np.maximum(energy[tails], energy[heads])
+
+    def is_passable(node: int) -> bool:
+        below = tops <= energy[node]
+        graph = coo_array((np.ones(below.sum()), (tails[below], heads[below])), shape=(len(energy),) * 2)
+        basin = connected_components(graph, directed=False)[1]
+        return bool(np.isin(basin[starts], basin[ends]).any())
+
+    rising = sorted(np.unique(triangles), key=energy.__getitem__)
+    first = bisect_left(rising, True, key=is_passable)
+    if first == len(rising):
+        raise InputError(f"no semiconductor joins '{source}' to '{drain}', so there is no barrier between them")
+    x, y = device.points[rising[first]].tolist()
+    return Barrier(height=float(energy[rising[first]]), x=x, y=y, carrier="electrons" if is_n_channel else "holes")
+
+
+def contact_nodes(device: Device, name: str) -> Indices:
+    """Where an electrode touches the semiconductor."""
+    if name not in device.electrode_names:
+        known = ", ".join(device.electrode_names) or "none"
+        raise InputError(f"the source barrier needs an electrode named '{name}'; the electrodes are {known}")
+    nodes = device.electrodes[device.electrode_names.index(name)].nodes
+    touching: Indices = np.intersect1d(nodes, device.triangles[device.is_semiconductor])
+    if not len(touching):
+        raise InputError(f"electrode '{name}' does not touch the semiconductor")
+    return touching

@@ -1,0 +1,81 @@
+"""Finding the sweeps in a log, which records only its rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dd2d._arrays import Floats, Indices, Mask
+from dd2d.results.log import Log
+
+
+@dataclass(frozen=True)
+class Sweep:
+    rows: Indices
+    held: dict[str, float]  # the value of each other drive that differs between the sweeps
+
+
+def swept_columns(log: Log) -> list[str]:
+    """What the log sweeps, the main one first. There is always at least one."""
+    drives = _drives(log)
+    swept: list[str] = []
+    left = np.ones(len(next(iter(log.values()))), dtype=bool)
+    while unused := [name for name in drives if name not in swept]:
+        best = max(unused, key=lambda name: _rank(name, drives[name][left]))
+        rows = np.concatenate([sweep.rows for sweep in sweeps(log, best)])
+        if swept and (_count(drives[best][rows[left[rows]]]) < 3 or len(rows) <= len(sweeps(log, best))):
+            break
+        swept.append(best)
+        left[rows] = False
+    return swept or [next(iter(log))]
+
+
+def sweeps(log: Log, swept: str) -> list[Sweep]:
+    """The rows over which `swept` moves while the other drives are held. If there are none, all the rows as one."""
+    along = log[swept]
+    rows = np.flatnonzero(np.isfinite(along))
+    others = {name: values[rows] for name, values in _drives(log).items() if name != swept and swept != "time"}
+    held = {name: v for name, v in others.items() if _moves(v).any() and not _follows(v, along[rows])}
+    groups: dict[bytes, list[int]] = {}
+    for index in range(len(rows)):
+        groups.setdefault(np.array([values[index] for values in held.values()]).tobytes(), []).append(index)
+    found = [
+        Sweep(rows[part], {name: float(values[group[0]]) for name, values in held.items()})
+        for group in groups.values()
+        for part in np.split(np.array(group), _restarts(along[rows[group]]))
+        if _count(along[rows[part]]) > 1
+    ]
+    differing = [name for name in held if _count(np.array([sweep.held[name] for sweep in found])) > 1]
+    labelled = [Sweep(sweep.rows, {name: sweep.held[name] for name in differing}) for sweep in found]
+    return labelled or [Sweep(rows, {})]
+
+
+def _drives(log: Log) -> dict[str, Floats]:
+    """Voltages are rounded, so that a bias reached by two routes is one bias."""
+    voltages = {name: log[name].round(9) + 0.0 for name in log if name.startswith("v_")}
+    return voltages | {name: log[name] for name in ("frequency", "time") if name in log}
+
+
+def _count(values: Floats) -> int:
+    return len(np.unique(values[np.isfinite(values)]))
+
+
+def _moves(values: Floats) -> Mask:
+    return np.asarray(np.diff(np.nan_to_num(values)) != 0)
+
+
+def _rank(name: str, values: Floats) -> tuple[bool, bool, bool, int]:
+    """Time comes first. A voltage with uneven steps is more likely a response, as on a floating electrode."""
+    count, steps = _count(values), np.diff(values[np.isfinite(values)]).round(7)
+    is_even = name == "frequency" or _count(steps) <= max(2, len(steps) / 2)
+    return count > 1, name == "time", is_even and count > 2, count
+
+
+def _follows(values: Floats, leader: Floats) -> bool:
+    moves, leads = _moves(values), _moves(leader)
+    return bool((moves & leads).sum() > max(moves.sum(), leads.sum(), 2) * 2 / 3)
+
+
+def _restarts(values: Floats) -> Indices:
+    """Where a sweep jumps back and then runs the same way again. One that turns round stays one curve."""
+    direction = np.sign(np.diff(values))
+    return np.flatnonzero((direction[:-2] * direction[1:-1] < 0) & (direction[:-2] == direction[2:])) + 2
