@@ -17,7 +17,7 @@ from matplotlib.lines import Line2D
 from dd2d.studies.cases import Value, value_text
 
 # Viridis keeps its order in grey and for the colour-blind. Its palest end is too faint on white.
-_COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0, 0.85, 256)))
+_COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0.03, 0.78, 256)))
 _DASHES, _MARKERS = ("-", "--", ":", "-."), "os^Dv<>PXh"
 _MOST_IN_LEGEND = 12
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

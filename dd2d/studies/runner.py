@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import random
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
@@ -28,6 +29,7 @@ from dd2d.studies.store import REPORT_FILE, TABLE_FILE, Store
 from dd2d.studies.task import Input, Reply, Task, crashed
 
 _CLUSTER_QUEUE = 1000  # cases that a scheduler is given at a time
+_REHEARSALS = 100  # if this many cases fail in the same words, the fault is not in their values
 _TABLE_ROWS_A_SECOND = 200  # a long table is rewritten less often
 
 
@@ -113,12 +115,17 @@ class StudyJob:
     def _rehearse(self) -> list[Names]:
         """Refuse a study in which no case can start. Returns the inputs of the first that can: most share them."""
         errors = []
-        for case in self.cases:
+        sample = [self.cases[0], *random.Random(0).sample(self.cases[1:], min(_REHEARSALS, len(self.cases) - 1))]
+        for case in sample:
             try:
                 return list(Job(self.source, self.out, case.given, self.skip_unsupported).rehearse().workspace.inputs)
             except InputError as error:
                 errors.append(error)
-        raise errors[0]
+            except Exception:  # it will come again in a worker, where it costs only that case
+                return []
+        if len(sample) == len(self.cases) or len(set(map(str, errors))) == 1:
+            raise errors[0]
+        return []
 
     def _input(self, names: Names) -> Input:
         if names not in self._inputs:
