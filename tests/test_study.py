@@ -103,6 +103,13 @@ def test_only_what_changed_is_run_again(study):
     assert ran("--set", "k=2") == (2, [2, 6])
 
 
+def test_an_input_that_only_a_picture_reads_is_shipped_too(study):
+    Path("deck.in").write_text("set k = 1\ntonyplot measured.log\n")
+    Path("measured.log").write_text("v_a,i_a\n0,1\n1,2\n")
+    assert "warning" not in study("--vary", "k=1").stderr
+    assert Path("cases/k=1/measured.png").exists()
+
+
 def test_interrupted_study_keeps_its_finished_cases(study, monkeypatch):
     def interrupt(self, case):
         raise KeyboardInterrupt

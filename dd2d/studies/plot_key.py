@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,13 +13,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.lines import Line2D
 
+from dd2d.plots import labels
 from dd2d.studies.cases import Value, value_text
 
 # Viridis keeps its order in grey and for the colour-blind. Its palest end is too faint on white.
 _COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0.03, 0.78, 256)))
 _DASHES, _MARKERS = ("-", "--", ":", "-."), "os^Dv<>PXh"
 _MOST_IN_LEGEND = 12
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def label_text(value: Value, longest: int = 30) -> str:
@@ -35,17 +34,13 @@ class Quantity:
     unit: str = ""
 
     @property
-    def _typeset_unit(self) -> str:
-        unit = re.sub(r"\bu(?=[mAFS]\b)", "µ", self.unit)
-        return re.sub(r"\^(-?\d+)", lambda match: match[1].translate(_SUPERSCRIPTS), unit)
-
-    @property
     def label(self) -> str:
         words = self.meaning[:1].upper() + self.meaning[1:] or self.name
-        return label_text(words, 48) + (f" ({self._typeset_unit})" if self.unit else "")
+        return labels.literal(labels.with_unit(label_text(words, 48), self.unit))
 
     def equal_to(self, value: Value) -> str:
-        return f"{label_text(self.name)} = {label_text(value)} {self._typeset_unit}".rstrip()
+        unit = labels.with_unit("", self.unit)[2:-1]  # typeset, without its brackets
+        return f"{label_text(self.name)} = {label_text(value)} {unit}".rstrip()
 
 
 Varied = Mapping[Quantity, Sequence[Value]]  # each variable's value in each case
@@ -114,7 +109,7 @@ class Key:
 
         def add(variables: Sequence[Quantity], values: Sequence[Value], **style: Any) -> None:
             text = ", ".join(variable.equal_to(value) for variable, value in zip(variables, values, strict=True))
-            entries.append((Line2D([], [], **style), label_text(text, 60)))
+            entries.append((Line2D([], [], **style), labels.literal(label_text(text, 60))))
 
         if self._scale:
             axes.figure.colorbar(ScalarMappable(self._scale, _COLOURS), ax=axes, label=self._coloured[0].label)

@@ -13,23 +13,14 @@ from matplotlib import style, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dd2d._arrays import Floats
-from dd2d.extraction.transfer import sweeps
+from dd2d.plots import canvas, labels
+from dd2d.plots.curves import _default_columns, draw_curves
+from dd2d.plots.scales import Choice
 from dd2d.results.log import Log
+from dd2d.results.sweeps import swept_columns
 from dd2d.studies.plot_key import Key, Quantity, Varied, label_text, numbers_in, spans_decades
 
-_STYLE = {
-    "font.size": 10,
-    "lines.linewidth": 1.4,
-    "lines.markersize": 4.5,
-    "axes.grid": True,
-    "grid.color": "0.92",
-    "xtick.direction": "in",
-    "ytick.direction": "in",
-    "axes.formatter.limits": (-3, 4),
-    "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": True,
-}
+_STYLE = {"font.size": 10, "lines.linewidth": 1.4, "lines.markersize": 4.5}
 
 
 @contextmanager
@@ -41,10 +32,6 @@ def _figure(width: float) -> Iterator[Figure]:
 
 def _png(figure: Figure) -> bytes:
     legends = [legend for axes in figure.axes if (legend := axes.get_legend())]
-    # Labels hold the deck's text, in which a dollar sign is only a dollar sign.
-    labels = [axis.label for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)]
-    for text in [*labels, *(text for legend in legends for text in legend.get_texts())]:
-        text.set_parse_math(False)
     data = io.BytesIO()
     extras = [*figure.get_default_bbox_extra_artists(), *legends]
     figure.savefig(data, format="png", dpi=200, bbox_inches="tight", bbox_extra_artists=extras)
@@ -65,15 +52,17 @@ def trend_picture(varied: Varied, variable: Quantity, quantity: Quantity, values
         axes, key = figure.subplots(), Key(others, [cases[0] for cases in drawn])
         for cases in drawn:
             axes.plot(x[cases], y[cases], **key.style(cases[0], has_markers=True))
+        if 0 < 100 * np.nanmin(y) < np.nanmax(y) and quantity.unit not in ("V", "mV/V", "mV/dec"):
+            axes.set_yscale("log")
+        canvas.finish_line_plot(axes, variable.label, quantity.label)
         if numbers is None:
-            axes.set_xticks(range(len(texts)), map(label_text, texts), parse_math=False, rotation=25, ha="right")
+            axes.set_xticks(
+                range(len(texts)), [labels.literal(label_text(text)) for text in texts], rotation=25, ha="right"
+            )
         elif spans_decades(numbers):
             _logarithmic_x(axes, min(numbers), max(numbers))
         else:
             axes.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
-        if 0 < 100 * np.nanmin(y) < np.nanmax(y) and quantity.unit not in ("V", "mV/V", "mV/dec"):
-            axes.set_yscale("log")
-        axes.set(xlabel=variable.label, ylabel=quantity.label)
         key.draw(axes, has_markers=True)
         return _png(figure)
 
@@ -87,27 +76,28 @@ def _logarithmic_x(axes: Axes, least: float, most: float) -> None:
 
 
 def overlay_picture(varied: Varied, logs: Sequence[Log | None]) -> bytes | None:
-    """Each case's log, on logarithmic and linear axes. None if there is no sweep to draw."""
-    curves = [(case, curve) for case, log in enumerate(logs) if log for curve in _curves(log)]
-    if not curves:
+    """The same curves from each case's log. None if there is no sweep."""
+    swept = {case: log for case, log in enumerate(logs) if log and len(next(iter(log.values()))) > 1}
+    if not swept:
         return None
-    swept, measured = curves[0][1][:2]
-    with _figure(7.6) as figure:
-        (logarithmic, linear), key = figure.subplots(1, 2), Key(varied, [case for case, _ in curves])
-        for case, (*names, x, y) in curves:
-            if names == [swept, measured]:
-                logarithmic.plot(x, np.where(y == 0, np.nan, np.abs(y)), **key.style(case))
-                linear.plot(x, y, **key.style(case))
-        logarithmic.set(xlabel=f"{swept} (V)", ylabel=f"|{measured}| (A/µm)", yscale="log")
-        linear.set(xlabel=f"{swept} (V)", ylabel=f"{measured} (A/µm)")
-        key.draw(linear)
+    longest = max(swept.values(), key=lambda log: len(next(iter(log.values()))))
+    x = swept_columns(longest)[0]
+    panels: list[tuple[str, Choice]] = [(y, None) for y in _default_columns(longest, x)]
+    if labels.column_kind(panels[0][0]) == "i" and x not in ("time", "v_drain"):  # those are read on linear axes
+        panels.insert(0, (panels[0][0], "log"))
+    swept = {case: log for case, log in swept.items() if {x, *dict(panels)} <= set(log)}
+    with _figure(0.6 + 3.6 * len(panels)) as figure:
+        key = Key(varied, swept)
+        for axes, (y, scale) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+            held: dict[str, None] = {}
+            for case, log in swept.items():
+                drawn = len(axes.lines)
+                for line in draw_curves(axes, log, x=x, y=[y], scale=scale).lines[drawn:]:
+                    held[str(line.get_label())] = None
+                    line.set(label="_", **key.style(case))
+            if legend := axes.get_legend():
+                legend.remove()
+        if family := [name for name in held if not name.startswith("_")]:
+            figure.suptitle(label_text("A curve for each of: " + "; ".join(family), 100), fontsize="small")
+        key.draw(axes)
         return _png(figure)
-
-
-def _curves(log: Log) -> Iterator[tuple[str, str, Floats, Floats]]:
-    voltages = [name for name in log if name.startswith("v_")]
-    swept = max(voltages, key=lambda name: np.count_nonzero(np.diff(log[name])))
-    measured = "i_drain" if "i_drain" in log else f"i_{swept[2:]}"
-    for rows in sweeps(log[swept], np.zeros((len(log[swept]), 1))):
-        if rows.stop - rows.start > 2 and log[measured][rows].any():
-            yield swept, measured, log[swept][rows], log[measured][rows]

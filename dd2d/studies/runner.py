@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import random
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager, suppress
@@ -177,18 +177,21 @@ class StudyJob:
         self, pending: deque[tuple[Case, Task]], submit: Submit, at_once: int
     ) -> Iterator[tuple[Case, Task, Reply]]:
         running: dict[Future[Reply], tuple[Case, Task]] = {}
+        wanted: Counter[Names] = Counter()
         while pending or running:
             while pending and len(running) < at_once:
                 case, task = pending.popleft()
+                shared = {names: self._input(names) for names, count in wanted.items() if count > 1}
+                task = replace(task, inputs=task.inputs | shared)
                 running[submit(task)] = case, task
             # Without a timeout, Windows would not deliver Ctrl-C.
             for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 case, task = running.pop(future)
                 reply = _reply_of(future)
                 if reply.wants:
-                    pending.appendleft(
-                        (case, replace(task, inputs={**task.inputs, reply.wants: self._input(reply.wants)}))
-                    )
+                    wanted[reply.wants] += 1
+                    inputs = task.inputs | {reply.wants: self._input(reply.wants)}
+                    pending.appendleft((case, replace(task, inputs=inputs)))
                 else:
                     yield case, task, reply
 

@@ -45,8 +45,8 @@ class Reply:
     """An input that the task lacked. A file's name may depend on the case, so only running the deck tells."""
 
 
-class _InputWantedError(Exception):
-    pass
+class _InputWantedError(BaseException):
+    """Not an Exception, so that it gets past statements that turn any failure into a warning."""
 
 
 def crashed(reason: str) -> Reply:
@@ -68,10 +68,12 @@ def run_task(task: Task, scratch: Path) -> Reply:
 def _run(task: Task, folder: Path) -> Reply:
     out = folder / "out"
     unpacked: dict[Names, Path] = {}
+    asked: set[Names] = set()
 
     def unpack(names: Names) -> Path:
         if names not in task.inputs:
             raise _InputWantedError(*names)
+        asked.add(names)
         shipped = task.inputs[names]
         if shipped.error:
             raise InputError(shipped.error)
@@ -104,4 +106,4 @@ def _run(task: Task, folder: Path) -> Reply:
     )
     written = [path for path in out.rglob("*") if path.is_file() and task.returns_files]
     files = {path.relative_to(out).as_posix(): path.read_bytes() for path in written}
-    return Reply(case, files, list(unpacked), bool(result.skipped))
+    return Reply(case, files, sorted(asked), bool(result.skipped))
