@@ -21,7 +21,8 @@ from dd2d.solvers.simulator import OperatingPoint, Simulator
 class Bench:
     def __init__(self, context: Context, structure: StructureStatements, physics: PhysicsStatements) -> None:
         self._context, self._structure, self._physics = context, structure, physics
-        self.bias: dict[str, float] = {}
+        # For 'v' and 'i', by electrode: what is forced, or else what the last solution gave.
+        self.bias: dict[str, dict[str, float]] = {"v": {}, "i": {}}
         self._simulator: Simulator | None = None
         self._point: OperatingPoint | None = None
         # A solution to go on from: one that was loaded, or the last one before the physics changed.
@@ -40,27 +41,43 @@ class Bench:
 
     def reset(self) -> None:
         """Go back to equilibrium."""
-        self.bias, self._earlier, self._point = {}, None, None
+        self.bias, self._earlier, self._point = {"v": {}, "i": {}}, None, None
         if self._simulator:
             self._simulator.reset()
 
+    def forced(self) -> Floats:
+        """The voltage or current that the deck has asked for on each electrode."""
+        voltages = self.bias["v"]
+        for name, follower in self._physics.contacts.followers.items():
+            voltages[name] = voltages.get(follower.leader, 0.0) * follower.gain + follower.shift
+        return self._as_array(voltages, self.bias["i"])
+
     def solve(self) -> dict[str, float]:
         """Solve at the present bias. Returns the row for a log, in which a rehearsal has NaN for each result."""
-        simulator = self._current_simulator()
-        for name, follower in self._physics.followers.items():
-            self.bias[name] = self.bias.get(follower.leader, 0.0) * follower.gain + follower.shift
-        bias = self._as_array(self.bias)
+        simulator, bias = self._current_simulator(), self.forced()
         if self._context.is_rehearsal:
-            self._point = OperatingPoint(bias, np.full(len(bias), math.nan), np.zeros(0))
-        else:
-            if self._earlier:
-                simulator.resume(
-                    self._as_array(self._earlier.voltages), fields.state_from(self._earlier, simulator.system)
-                )
-            self._point = simulator.solve(bias)
-        self._earlier = None
-        voltages, currents = self._terminals(self._point)
-        return {**{f"v_{name}": v for name, v in voltages.items()}, **{f"i_{name}": i for name, i in currents.items()}}
+            is_current = simulator.system.contacts.forces_current
+            voltages, currents = np.where(is_current, math.nan, bias), np.where(is_current, bias, math.nan)
+            return self.arrive(OperatingPoint(voltages, voltages, currents, np.zeros(0)))
+        if earlier := self._earlier:
+            guess = fields.state_from(earlier, simulator.system)
+            simulator.resume(self._as_array(earlier.voltages, earlier.currents), guess)
+        return self.arrive(simulator.solve(bias))
+
+    def arrive(self, point: OperatingPoint) -> dict[str, float]:
+        """Take `point` as the present solution, and return its row for a log."""
+        assert self._simulator is not None
+        self._point, self._earlier = point, None
+        problem = self._simulator.system.problem
+        names = problem.device.electrode_names
+        voltages, currents, internal = (
+            dict(zip(names, values.tolist(), strict=True))
+            for values in (point.voltages, point.currents, point.internal)
+        )
+        self.bias = {"v": voltages, "i": currents}
+        row = {f"{kind}_{name}": value for kind, values in self.bias.items() for name, value in values.items()}
+        behind_resistors = [name for name, contact in zip(names, problem.contacts, strict=True) if contact.resistance]
+        return row | {f"vint_{name}": internal[name] for name in behind_resistors}
 
     def load(self, snapshot: Snapshot) -> None:
         device, saved = self._structure.device, snapshot.device
@@ -70,26 +87,23 @@ class Bench:
             raise InputError("that file was saved before any SOLVE, so it holds no solution")
         if set(saved.electrode_names) != set(device.electrode_names):
             raise InputError(f"that solution has other electrodes: {', '.join(saved.electrode_names)}")
-        self.bias, self._earlier, self._point = dict(snapshot.voltages), snapshot, None
+        self.bias = {"v": dict(snapshot.voltages), "i": dict(snapshot.currents)}
+        self._earlier, self._point = snapshot, None
 
     def snapshot(self) -> Snapshot:
         """The last solution; before any, the bare structure."""
-        title = self._context.workspace.result.title
-        if self._point is None or self._simulator is None:
+        title, point = self._context.workspace.result.title, self._point
+        if point is None or self._simulator is None:
             return self._earlier or fields.of_structure(self._physics.problem(), title)
         system = self._simulator.system
         if self._context.is_rehearsal:
             snapshot = Snapshot(system.problem.device, {}, {}, system.problem.temperature)
         else:
-            snapshot = fields.of_state(system, self._point.state, title)
-        voltages, currents = self._terminals(self._point)
+            snapshot = fields.of_state(system, point.state, title)
+        names = system.problem.device.electrode_names
+        voltages, currents = (dict(zip(names, v.tolist(), strict=True)) for v in (point.voltages, point.currents))
         return replace(snapshot, voltages=voltages, currents=currents)
 
-    def _as_array(self, by_name: dict[str, float]) -> Floats:
-        return np.array([by_name.get(name, 0.0) for name in self._structure.device.electrode_names])
-
-    def _terminals(self, point: OperatingPoint) -> tuple[dict[str, float], dict[str, float]]:
-        assert self._simulator is not None
-        names = self._simulator.system.problem.device.electrode_names
-        currents = point.currents * (self._structure.width or 1.0)
-        return dict(zip(names, point.voltages.tolist(), strict=True)), dict(zip(names, currents.tolist(), strict=True))
+    def _as_array(self, voltages: dict[str, float], currents: dict[str, float]) -> Floats:
+        is_current, names = self._physics.contacts.forces_current, self._structure.device.electrode_names
+        return np.array([(currents if is_current(name) else voltages).get(name, 0.0) for name in names])

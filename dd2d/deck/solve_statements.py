@@ -1,12 +1,15 @@
-"""METHOD, SOLVE, LOG, SAVE and LOAD."""
+"""METHOD, SOLVE, PROBE, LOG, SAVE and LOAD."""
 
 from __future__ import annotations
+
+import math
 
 from dd2d.deck import limits
 from dd2d.deck.bench import Bench
 from dd2d.deck.context import Context
 from dd2d.deck.parser import Statement
-from dd2d.deck.physics_statements import PhysicsStatements
+from dd2d.deck.physics_statements import BOTH_CARRIERS, PhysicsStatements
+from dd2d.deck.probe_statement import Probe, read_probe
 from dd2d.deck.structure_statements import StructureStatements
 from dd2d.deck.sweep import sweep_values
 from dd2d.errors import InputError
@@ -21,17 +24,24 @@ class SolveStatements:
         self.bench = Bench(context, structure, physics)
         self._recorder: LogRecorder | None = None
         self.log_names: list[str] = []
+        self._probes: dict[str, Probe] = {}
         self.handlers = {
             "method": self.method,
             "solve": self.solve,
             "log": self.log,
             "save": self.save,
             "load": self.load,
+            "probe": self.probe,
         }
 
     def method(self, statement: Statement) -> None:
         if statement.integer("carriers") < 2:
-            self._context.warn("dd2d always solves for both carriers, so currents that Atlas leaves out are included")
+            self._context.warn(BOTH_CARRIERS)
+
+    def probe(self, statement: Statement) -> None:
+        selectors = statement.optional_text("region"), statement.optional_text("material")
+        probe = read_probe(statement, self.bench.system.geometry, self._structure.builder.find_regions(*selectors))
+        self._probes[probe.column] = probe
 
     def solve(self, statement: Statement) -> None:
         bench = self.bench
@@ -39,9 +49,9 @@ class SolveStatements:
             bench.reset()
         for (kind, name), value in statement.drives.items():
             self._check_drive(kind, name, [value])
-            bench.bias[name] = value
-        if not statement.numbers(["vstep", "vfinal", "nsteps"]):
-            self._solve_point([name for _, name in statement.drives], is_last=True)
+            bench.bias[kind][name] = value
+        if not statement.numbers(["vstep", "vfinal", "istep", "ifinal", "nsteps"]):
+            self._solve_point(list(statement.drives), is_last=True)
         else:
             self._sweep(statement)
         if "outfile" in statement:
@@ -52,37 +62,53 @@ class SolveStatements:
             name = self._structure.electrode_name(statement.text("name"))
         else:
             [(_, name)] = statement.drives
-        values = sweep_values(statement, "v", self.bench.bias.get(name, 0.0))
-        self._check_drive("v", name, values)
+        kinds = [kind for kind in "vi" if statement.numbers([f"{kind}step", f"{kind}final"])] or ["v"]
+        if len(kinds) > 1:
+            raise InputError("a sweep steps a voltage or a current, not both")
+        [kind] = kinds
+        values = sweep_values(statement, kind, self.bench.bias[kind].get(name, 0.0))
+        self._check_drive(kind, name, values)
+        limited = self._structure.electrode_name(statement.optional_text("cname") or name)
         saves_each = "outfile" in statement and "onefileonly" not in statement
         stem = solution_name(statement.text("outfile")).removesuffix(".vtu") if saves_each else ""
         members = []
         for index, value in enumerate(values):
-            self.bench.bias[name] = value
-            self._solve_point([name], is_last=index == len(values) - 1)
+            self.bench.bias[kind][name] = value
+            self._solve_point([(kind, name)], is_last=index == len(values) - 1)
             if saves_each:
                 members.append((value, self._context.workspace.save(f"{stem}_{index:03d}", self.bench.snapshot())))
                 if not self._context.is_rehearsal:
                     self._context.workspace.write(f"{stem}.pvd", collection_text(members))
+            if "compliance" in statement and abs(self.bench.bias["i"][limited]) >= statement.number("compliance"):
+                break
 
     def _check_drive(self, kind: str, name: str, values: list[float]) -> None:
-        if kind == "i":
+        contacts = self._physics.contacts
+        if kind == "i" and not contacts.forces_current(name):
             raise InputError(f"to force a current into '{name}', first say `contact name={name} current`")
-        if name in self._physics.followers:
-            raise InputError(f"'{name}' follows '{self._physics.followers[name].leader}' (common=): bias that one")
+        if kind == "v" and contacts.forces_current(name):
+            raise InputError(f"'{name}' is driven by a current; `contact name={name} ^current` goes back to a voltage")
+        if name in contacts.followers:
+            raise InputError(f"'{name}' follows '{contacts.followers[name].leader}' (common=): bias that one")
         if max(map(abs, values)) > limits.VOLTS:
-            raise InputError(f"a voltage may be at most {limits.VOLTS:,g} V")
+            raise InputError(f"a voltage or current may be at most {limits.VOLTS:,g}")
 
-    def _solve_point(self, shown: list[str], is_last: bool) -> None:
+    def _solve_point(self, shown: list[tuple[str, str]], is_last: bool) -> None:
         context = self._context
         context.points += 1
         if context.points > limits.BIAS_POINTS:
             raise InputError(f"a deck may have at most {limits.BIAS_POINTS:,} bias points")
         row = self.bench.solve()
+        self._record(row)
+        label = " ".join(f"{kind}{name}={row[f'{kind}_{name}']:g}" for kind, name in shown)
+        context.observer.solved(label or ("same bias" if self.bench.forced().any() else "equilibrium"), is_last)
+
+    def _record(self, row: dict[str, float]) -> None:
         if self._recorder:
-            self._recorder.add(row)
-        label = " ".join(f"v{name}={row[f'v_{name}']:g}" for name in shown)
-        context.observer.solved(label or ("same bias" if any(self.bench.bias.values()) else "equilibrium"), is_last)
+            fields = self.bench.snapshot().fields if self._probes else {}
+            self._recorder.add(
+                row | {name: p.value(fields) if fields else math.nan for name, p in self._probes.items()}
+            )
 
     def log(self, statement: Statement) -> None:
         if statement.one_of("off", "outfile") == "off":

@@ -23,6 +23,7 @@ class Term(NamedTuple):
     flow: Dual
     out_of: Indices
     into: Indices | None = None
+    name: str = ""
 
 
 def _columns(path: Path) -> Indices:
@@ -40,12 +41,15 @@ class Pattern:
         self.free: Indices = np.flatnonzero(wiring.free)
         self._paths = [list(term.flow.partials) for term in terms]
 
-        # A flow with no destination goes to the row one past the end.
-        self.out_of: Indices = np.concatenate([wiring.joins[term.out_of] for term in terms])
-        self.into: Indices = np.concatenate(
-            [np.full(len(t.out_of), self.size) if t.into is None else wiring.joins[t.into] for t in terms]
-        )
+        # The row one past the end stands for nowhere.
+        joins = np.append(wiring.joins, self.size)
+        self.out_of: Indices = joins[np.concatenate([term.out_of for term in terms])]
+        self.into: Indices = joins[
+            np.concatenate([np.full(len(t.out_of), self.size) if t.into is None else t.into for t in terms])
+        ]
         self._starts = np.cumsum([0, *(len(term.out_of) for term in terms)])
+        spans = map(slice, self._starts[:-1], self._starts[1:])
+        self.flows_of = {term.name: span for term, span in zip(terms, spans, strict=True) if term.name}
         rows, columns = [], []
         for start, end, paths in zip(self._starts[:-1], self._starts[1:], self._paths, strict=True):
             for path in paths:
@@ -73,14 +77,15 @@ class Pattern:
 
     def linearise(self, terms: Sequence[Term]) -> Linearisation:
         slopes = copy.copy(self._slopes)
-        slopes.data = np.empty(len(slopes.data))
+        flows = np.concatenate([term.flow.value for term in terms])
+        slopes.data = np.empty(len(slopes.data), flows.dtype)
         start = 0
         for term, paths in zip(terms, self._paths, strict=True):
             for path in paths:
                 end = start + len(term.out_of)
                 slopes.data[start:end] = term.flow.partials[path]
                 start = end
-        return Linearisation(self, np.concatenate([term.flow.value for term in terms]), slopes)
+        return Linearisation(self, flows, slopes)
 
     def jacobian_entries(self, slopes: sparse.coo_array) -> Floats:
         entries: Floats = self._scatter @ slopes.data

@@ -1,35 +1,160 @@
-"""Boundary conditions at the electrodes."""
+"""Boundary conditions at the electrodes, and what lies between each electrode and its source."""
 
 import numpy as np
 
-from dd2d.equations.problem import Problem
-from dd2d.equations.semiconductor import Semiconductor
+from dd2d._arrays import Floats, Indices
+from dd2d.equations.assembly import Term
+from dd2d.equations.clock import Clock
+from dd2d.equations.problem import Contact, Problem
+from dd2d.equations.semiconductor import Carriers, Semiconductor
 from dd2d.equations.unknowns import Unknowns, Wiring
+from dd2d.errors import InputError
+from dd2d.physics.constants import Q
+from dd2d.physics.dual import Dual, Stencil, exp
+from dd2d.structure.device import Electrode
 from dd2d.structure.geometry import Geometry
 
+# A forced current is this times the sinh of its drive. The drive then moves as a diode's voltage does, in kT/q.
+_SMALLEST_CURRENT = 1e-18  # A
 
-def wire_contacts(problem: Problem, geometry: Geometry, semiconductor: Semiconductor, unknowns: Unknowns) -> Wiring:
-    """Both quasi-Fermi potentials equal the electrode's voltage V where it touches the semiconductor.
+
+class Contacts:
+    """Both quasi-Fermi potentials equal the metal's voltage V where it touches the semiconductor.
 
     A metal of work function W has psi = V + (Wi - W)/q, Wi being that of the intrinsic semiconductor.
     An ohmic contact has the potential of neutral material. An electrode with neither has psi = V.
+    A thermionic contact takes carriers at a velocity v: J = q v (c - c0), c0 being their density at the metal's Fermi
+    level, and v = A T^2 / (q Nc) (Crowell and Sze, Solid-State Electron. 9, 1035, 1966).
     """
-    wiring = Wiring.unconstrained(unknowns.size)
-    wiring.free[unknowns.terminals.indices] = wiring.free[unknowns.ground.indices] = False
-    neutral = semiconductor.neutral_potential()
-    terminals = unknowns.terminals.indices
-    for electrode, contact, terminal in zip(problem.device.electrodes, problem.contacts, terminals, strict=True):
-        all_sites = geometry.site_of[electrode.nodes]
+
+    def __init__(self, problem: Problem, geometry: Geometry, semiconductor: Semiconductor, unknowns: Unknowns) -> None:
+        self._problem, self._geometry, self._semiconductor, self._unknowns = problem, geometry, semiconductor, unknowns
+        self._kt = semiconductor.thermal_voltage
+        self.wiring = wiring = Wiring.unconstrained(unknowns.size)
+        wiring.free[unknowns.drives.indices] = wiring.free[unknowns.ground.indices] = False
+        self.forces_current = np.array([contact.forces_current for contact in problem.contacts])
+        # Each of these has two ends and a value: a conductance, a capacitance, or area times velocity by carrier.
+        self.resistors: list[tuple[Stencil, Stencil, Floats]] = []
+        self._capacitors: list[tuple[Stencil, Stencil, float]] = []
+        self.emitters: list[tuple[Stencil, Stencil, dict[str, Floats]]] = []
+        # For each row of Poisson's equation on an electrode, the row of the metal that holds its charge.
+        self._metal_of: Indices = np.full(unknowns.size + 1, unknowns.size)
+        for index, (electrode, contact) in enumerate(zip(problem.device.electrodes, problem.contacts, strict=True)):
+            self._connect_source(contact, index)
+            self._connect_device(electrode, contact, int(unknowns.terminals.indices[index]))
+        for level in (unknowns.phi_n, unknowns.phi_p):
+            wiring.short(level.indices[geometry.uncontacted_sites], unknowns.ground.indices)
+        wiring.resolve()
+        self._forced = Stencil(unknowns.drives.indices[self.forces_current])
+        self._touching: dict[int, Stencil] = {}
+
+    def _connect_source(self, contact: Contact, index: int) -> None:
+        drive, terminal = (
+            Stencil(block.indices[[index]]) for block in (self._unknowns.drives, self._unknowns.terminals)
+        )
+        if contact.is_direct:
+            self.wiring.short(terminal.indices, drive.indices)
+        elif not contact.forces_current:
+            self.resistors.append((drive, terminal, np.array([1 / contact.resistance])))
+            if contact.capacitance:
+                self._capacitors.append((drive, terminal, contact.capacitance))
+
+    def _connect_device(self, electrode: Electrode, contact: Contact, terminal: int) -> None:
+        semiconductor, unknowns, wiring = self._semiconductor, self._unknowns, self.wiring
+        all_sites = self._geometry.site_of[electrode.nodes]
         sites = all_sites[all_sites >= 0]
+        if contact.forces_current and not len(sites):
+            raise InputError(f"no steady current can be forced into '{electrode.name}': it touches no semiconductor")
         offset = np.zeros(len(electrode.nodes))
         if contact.work_function is not None:
-            offset += (semiconductor.reference_work_function - contact.work_function) / semiconductor.thermal_voltage
+            offset += (semiconductor.reference_work_function - contact.work_function) / self._kt
         elif len(sites):
             # The part of an ohmic electrode that stands in an insulator is the same metal as the rest.
+            neutral = semiconductor.neutral_potential
             offset = np.where(all_sites >= 0, neutral[all_sites], np.median(neutral[sites]))
-        wiring.pin(unknowns.potential.indices[electrode.nodes], terminal, offset)
+
+        leaders = np.full(len(electrode.nodes), terminal)
+        shorted = sites
+        if len(sites) and (contact.is_thermionic or contact.specific_resistance):
+            areas = self._geometry.contact_areas(electrode.nodes)[sites]
+            if not areas.any():
+                raise InputError(f"'{electrode.name}' meets the semiconductor at a point, so its contact has no area")
+            open_sites, shorted = sites[areas > 0], sites[areas == 0]
+            metal = Stencil(np.full(len(open_sites), terminal))
+            if contact.is_thermionic:
+                velocities: dict[str, Floats] = {
+                    c: self._velocity(contact, c)[open_sites] * areas[areas > 0] for c in "np"
+                }
+                self.emitters.append((Stencil(open_sites), metal, velocities))
+            else:
+                # Under the resistive layer each site has a Fermi level of its own, which both carriers share.
+                local = unknowns.phi_n.indices[open_sites]
+                wiring.short(unknowns.phi_p.indices[open_sites], local)
+                leaders[np.isin(all_sites, open_sites)] = local
+                self.resistors.append((metal, Stencil(local), areas[areas > 0] / contact.specific_resistance))
+        wiring.pin(unknowns.potential.indices[electrode.nodes], leaders, offset)
+        self._metal_of[unknowns.potential.indices[electrode.nodes]] = leaders
         for level in (unknowns.phi_n, unknowns.phi_p):
-            wiring.short(level.indices[sites], terminal)
-    for level in (unknowns.phi_n, unknowns.phi_p):
-        wiring.short(level.indices[geometry.uncontacted_sites], unknowns.ground.indices)
-    return wiring
+            wiring.short(level.indices[shorted], terminal)
+        for lift in unknowns.lifts.values():
+            wiring.pin(lift.indices[sites], unknowns.ground.indices, 0.0)
+
+    def _velocity(self, contact: Contact, c: str) -> Floats:
+        bands, given = self._semiconductor.bands, contact.electron_velocity if c == "n" else contact.hole_velocity
+        states = np.exp(bands.log_nc if c == "n" else bands.log_nv)
+        thermionic = self._semiconductor.parameters[f"arich{c}"] * self._problem.temperature**2 / (Q * states)
+        return np.broadcast_to(thermionic if given is None else given, len(self._geometry.sites))
+
+    def drives_for(self, bias: Floats) -> Floats:
+        """The state's entries for a voltage in V, or a forced current in A, at each electrode."""
+        return np.where(self.forces_current, np.arcsinh(bias / _SMALLEST_CURRENT), bias / self._kt)
+
+    def bias_for(self, drives: Floats) -> Floats:
+        return np.where(
+            self.forces_current, _SMALLEST_CURRENT * np.sinh(drives * self.forces_current), drives * self._kt
+        )
+
+    def emission(self, state: Dual, carriers: Carriers) -> list[tuple[str, Stencil, Stencil, Dual, Dual]]:
+        """For each thermionic contact and carrier, the currents of those that leave and those that enter."""
+        result = []
+        for sites, metal, velocities in self.emitters:
+            for species in carriers:
+                scale = velocities[species.letter] * (species.charge * Q)
+                leaving = species.density[sites] * scale
+                entering = exp(species.band[sites] + state[metal] * species.charge) * scale
+                result.append((species.letter, sites, metal, leaving, entering))
+        return result
+
+    def terms(self, state: Dual, carriers: Carriers) -> list[Term]:
+        terms = [
+            Term((state[a] - state[b]) * (conductance * self._kt), a.indices, b.indices, f"resistor {index}")
+            for index, (a, b, conductance) in enumerate(self.resistors)
+        ]
+        for index, (c, sites, metal, leaving, entering) in enumerate(self.emission(state, carriers)):
+            # Equal levels must give exactly no current, which a plain difference would round.
+            sign = -1 if c == "n" else 1
+            rows = self._unknowns.level_rows[c][sites.indices]
+            rise = sign * (state.value[rows] - state.value[metal.indices])
+            current = Dual(entering.value * np.expm1(rise), (leaving - entering).partials)
+            terms.append(Term(current, rows, metal.indices, f"emission {index}"))
+        if self.forces_current.any():
+            drive = state[self._forced]
+            current = drive.chain(
+                _SMALLEST_CURRENT * np.sinh(drive.value), lambda: _SMALLEST_CURRENT * np.cosh(drive.value)
+            )
+            terms.append(Term(-current, self._unknowns.terminals.indices[self.forces_current]))
+        return terms
+
+    def displacement_terms(self, state: Dual, gauss: list[Term], clock: Clock) -> list[Term]:
+        """The current that charges each electrode, from the terms of Gauss's law at its nodes."""
+        terms, nowhere = [], self._unknowns.size
+        for index, term in enumerate(gauss):
+            out_of = self._metal_of[term.out_of]
+            into = np.full(len(out_of), nowhere) if term.into is None else self._metal_of[term.into]
+            chosen = self._touching.setdefault(index, Stencil(np.flatnonzero(out_of != into)))
+            current = clock.current(f"electrode charge {index}", term.flow[chosen], Q)
+            terms.append(Term(current, out_of[chosen.indices], into[chosen.indices]))
+        for index, (a, b, capacitance) in enumerate(self._capacitors):
+            current = clock.current(f"capacitor {index}", state[a] - state[b], capacitance * self._kt)
+            terms.append(Term(current, a.indices, b.indices))
+        return terms

@@ -1,11 +1,11 @@
-"""The terms of Poisson's equation, in elementary charges per cm of width."""
+"""The terms of Poisson's equation, in elementary charges."""
 
 import numpy as np
 
 from dd2d._arrays import Floats
 from dd2d.equations.assembly import Term
-from dd2d.equations.problem import Carrier, Problem
-from dd2d.equations.semiconductor import Semiconductor, Species
+from dd2d.equations.problem import Problem
+from dd2d.equations.semiconductor import Carriers, Semiconductor, Species
 from dd2d.equations.unknowns import Unknowns
 from dd2d.physics.constants import EPS0, Q
 from dd2d.physics.dual import Dual, Stencil
@@ -18,7 +18,7 @@ class Poisson:
 
     def __init__(self, problem: Problem, geometry: Geometry, semiconductor: Semiconductor, unknowns: Unknowns) -> None:
         self._semiconductor = semiconductor
-        self._areas = geometry.site_areas
+        self._volumes = geometry.site_volumes
         self._site_rows = unknowns.site_potential.indices
 
         permittivity = np.array([material.parameters["permittivity"] for material in problem.materials])
@@ -27,30 +27,52 @@ class Poisson:
         self._capacitance = weights[used] * EPS0 * semiconductor.thermal_voltage / Q
         self._a, self._b = (Stencil(unknowns.potential.indices[end]) for end in geometry.edges[used].T)
 
-        self._fixed_charge = semiconductor.net_doping * self._areas
-        self._states: dict[Carrier, Floats] = {}
+        self.sheet_charge: Floats = np.zeros(len(geometry.sites))
+        # By the letter of the carrier that fills them, the states for each eV at each site.
+        self.states: dict[str, Floats] = {}
         for interface in problem.interfaces:
-            lengths = geometry.interface_lengths(interface.window)
-            self._fixed_charge += interface.fixed_charge * lengths
+            areas = geometry.interface_areas(interface.window, interface.along_x.at)
+            self.sheet_charge += interface.fixed_charge * areas
             if interface.state_density:
-                carrier = interface.carrier or _channel_carrier(geometry, semiconductor)
-                self._states[carrier] = self._states.get(carrier, 0.0) + interface.state_density * lengths
+                is_holes = interface.carrier == "holes" if interface.carrier else _has_p_source(geometry, semiconductor)
+                letter = "p" if is_holes else "n"
+                self.states[letter] = self.states.get(letter, 0.0) + interface.state_density * areas
+        self._fixed_charge = semiconductor.net_doping * self._volumes + self.sheet_charge
 
-    def terms(self, state: Dual, electrons: Species, holes: Species) -> list[Term]:
+        in_insulators = np.zeros(len(geometry.points))
+        for charge in problem.space_charges:
+            in_insulators += charge.density * geometry.volumes_inside(charge.window, charge.regions)
+        nodes = np.flatnonzero(in_insulators)
+        self._constant_terms = [Term(Dual(-in_insulators[nodes]), unknowns.potential.indices[nodes])] * bool(len(nodes))
+
+    def in_states(self, species: Species) -> Dual | None:
+        if species.letter not in self.states:
+            return None
+        return amphoteric_states(self.states[species.letter], species.fermi_level, self._semiconductor.thermal_voltage)
+
+    def bound(self, species: Species) -> Dual | None:
+        """How many carriers at each site are not free, but follow their quasi-Fermi level at once."""
+        held = self.in_states(species)
+        if species.frozen is None:
+            return held
+        return species.frozen * self._volumes + (held or 0.0)
+
+    def terms(self, state: Dual, carriers: Carriers) -> list[Term]:
         displacement = (state[self._a] - state[self._b]) * self._capacitance
-        negative_charge = (electrons.density - holes.density) * self._areas - self._fixed_charge
-        bands = self._semiconductor.bands
-        for carrier, states in self._states.items():
-            species = electrons if carrier == "electrons" else holes
-            held = amphoteric_states(states, species.log_density, bands.log_ni, bands.thermal_voltage)
-            negative_charge -= held * species.charge
-        return [Term(displacement, self._a.indices, self._b.indices), Term(negative_charge, self._site_rows)]
+        negative_charge = (carriers.electrons.density - carriers.holes.density) * self._volumes - self._fixed_charge
+        for species in carriers:
+            if bound := self.bound(species):
+                negative_charge -= bound * species.charge
+        return [
+            Term(displacement, self._a.indices, self._b.indices),
+            Term(negative_charge, self._site_rows, name="charge"),
+            *self._constant_terms,
+        ]
 
 
-def _channel_carrier(geometry: Geometry, semiconductor: Semiconductor) -> Carrier:
-    """The majority carrier under the electrode named source, else electrons."""
+def _has_p_source(geometry: Geometry, semiconductor: Semiconductor) -> bool:
     for electrode in geometry.device.electrodes:
         sites = geometry.site_of[electrode.nodes]
         if electrode.name == "source" and semiconductor.net_doping[sites[sites >= 0]].sum() < 0:
-            return "holes"
-    return "electrons"
+            return True
+    return False

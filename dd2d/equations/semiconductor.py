@@ -2,36 +2,75 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 
-from dd2d._arrays import Floats
+from dd2d._arrays import Floats, Values
 from dd2d.equations.problem import Problem
 from dd2d.errors import InputError
-from dd2d.physics.bands import bands_at, neutral_level
-from dd2d.physics.dual import Dual, exp
+from dd2d.physics import statistics
+from dd2d.physics.bands import bands_at, gap_narrowing, neutral_level
+from dd2d.physics.dual import Dual, Quantity, exp, expm1, log
 from dd2d.physics.parameters import SILICON
 from dd2d.structure.geometry import Geometry
 
 
-@dataclass(frozen=True)
 class Species:
     """One kind of carrier: density = exp(band - level), in cm^-3.
 
-    Electrons have level = phi_n, and holes -phi_p, so that the same formulas serve both.
+    Electrons have level = phi_n, and holes -phi_p, so that the same formulas serve both. `bending` is how far the
+    intrinsic level lies from 0 V, in the direction that attracts this carrier.
     """
 
-    charge: int
-    band: Dual
-    level: Dual
-    log_density: Dual
-    density: Dual
+    def __init__(self, charge: int, bending: Dual, level: Dual, band: Dual, frozen: Dual | None) -> None:
+        self.charge, self.bending, self.level, self.band = charge, bending, level, band
+        self.letter = "n" if charge < 0 else "p"
+        self.frozen = frozen  # carriers that sit on their dopants, cm^-3
+        self.log_density = band - level
+        self.density = exp(self.log_density)
+
+    @cached_property
+    def fermi_level(self) -> Dual:
+        """The quasi-Fermi level, in kT from the intrinsic level towards this carrier's band."""
+        return self.bending - self.level
 
 
-def _species(charge: int, band: Dual, level: Dual) -> Species:
-    log_density = band - level
-    return Species(charge, band, level, log_density, exp(log_density))
+class Carriers:
+    """The potential and both kinds of carrier at each site."""
+
+    def __init__(self, potential: Dual, electrons: Species, holes: Species) -> None:
+        self.potential, self.electrons, self.holes = potential, electrons, holes
+
+    def __iter__(self) -> Iterator[Species]:
+        return iter((self.electrons, self.holes))
+
+    @cached_property
+    def equilibrium_product(self) -> Dual:
+        return exp(self.electrons.band + self.holes.band)
+
+    @cached_property
+    def excess(self) -> Dual:
+        """np less its value in equilibrium, where it is exactly zero."""
+        return self.equilibrium_product * expm1(-(self.electrons.level + self.holes.level))
+
+
+class _SiteParameters(Mapping[str, Values]):
+    def __init__(self, problem: Problem, geometry: Geometry) -> None:
+        self._materials, self._geometry = problem.materials, geometry
+        self._known: dict[str, Values] = {}
+
+    def __getitem__(self, name: str) -> Values:
+        if name not in self._known:
+            self._known[name] = self._geometry.site_values([m.parameters.get(name, 0.0) for m in self._materials])
+        return self._known[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(SILICON)
+
+    def __len__(self) -> int:
+        return len(SILICON)
 
 
 class Semiconductor:
@@ -40,30 +79,69 @@ class Semiconductor:
     def __init__(self, problem: Problem, geometry: Geometry) -> None:
         if not len(geometry.sites):
             raise InputError("the device has no semiconductor region")
-        self.parameters = {
-            name: geometry.site_values([material.parameters.get(name, 0.0) for material in problem.materials])
-            for name in SILICON
-        }
+        self._models = models = problem.models
+        self.parameters = _SiteParameters(problem, geometry)
         self.donors = geometry.site_average(problem.device.donors)
         self.acceptors = geometry.site_average(problem.device.acceptors)
         self.net_doping = self.donors - self.acceptors
-        self.bands = bands = bands_at(problem.temperature, self.parameters)
+        self.total_doping = np.maximum(self.donors + self.acceptors, 1.0)
+        narrowing: Values = 0.0
+        if models & {"bgn", "bgn.klaassen"}:
+            narrowing = gap_narrowing(self.net_doping, self.parameters, "bgn.klaassen" in models)
+        self.bands = bands = bands_at(problem.temperature, self.parameters, narrowing)
         if np.min(bands.gap) <= 0:
             raise InputError(f"the band gap closes at {problem.temperature:g} K")
-        self.thermal_voltage = bands.thermal_voltage
+        self.thermal_voltage = kt = bands.thermal_voltage
+        self.log_ni = bands.log_ni
 
         first = next(material for material in problem.materials if material.kind == "semiconductor")
         self.reference_work_function = float(bands_at(problem.temperature, first.parameters).intrinsic_work_function)
-        self._intrinsic_potential = (
-            self.reference_work_function - bands.intrinsic_work_function
-        ) / self.thermal_voltage
+        self._intrinsic_potential = (self.reference_work_function - bands.intrinsic_work_function) / kt
 
+    @cached_property
     def neutral_potential(self) -> Floats:
         """The potential that leaves each site uncharged, with the Fermi level at 0 V."""
-        return self._intrinsic_potential + neutral_level(self.net_doping, self.bands.log_ni)
+        potential: Floats = self._intrinsic_potential + neutral_level(self.net_doping, self.log_ni)
+        if not self._models & {"fermi", "incomplete"}:
+            return potential
+        zero = Dual(np.zeros(len(potential)))
+        low, high = np.full(len(potential), -np.inf), np.full(len(potential), np.inf)
+        for _ in range(100):
+            electrons, holes = self.carriers(Dual.variable(potential), zero, zero)
+            negative, positive = electrons.density + self.acceptors, holes.density + self.donors
+            if electrons.frozen and holes.frozen:
+                negative, positive = negative + electrons.frozen, positive + holes.frozen
+            imbalance = log(negative / positive)
+            low, high = np.where(imbalance.value < 0, potential, low), np.where(imbalance.value > 0, potential, high)
+            step = np.clip(-imbalance.value / np.maximum(imbalance.partials[()], 1e-6), -10, 10)
+            if np.abs(step).max() < 1e-9:
+                return np.asarray(potential + step)
+            bracketed = np.clip(potential + step, low, high)
+            overshoots = (bracketed != potential + step) & np.isfinite(low) & np.isfinite(high)
+            potential = np.where(overshoots, (np.nan_to_num(low) + np.nan_to_num(high)) / 2, bracketed)
+        return potential
 
-    def carriers(self, potential: Dual, phi_n: Dual, phi_p: Dual) -> tuple[Species, Species]:
-        """Boltzmann statistics: n = ni exp(psi - phi_n) and p = ni exp(phi_p - psi)."""
-        bending = potential - self._intrinsic_potential
-        log_ni = self.bands.log_ni
-        return _species(-1, log_ni + bending, phi_n), _species(+1, log_ni - bending, -phi_p)
+    def carriers(self, potential: Dual, phi_n: Dual, phi_p: Dual, lifts: Mapping[str, Dual] | None = None) -> Carriers:
+        """n = ni exp(psi - phi_n) and p = ni exp(phi_p - psi), less what degeneracy takes.
+
+        `lifts` raise a carrier's band edge, in kT, for quantum confinement.
+        """
+        bending, lifts = potential - self._intrinsic_potential, lifts or {}
+        electrons = self._species(-1, bending, phi_n, lifts.get("n"))
+        return Carriers(potential, electrons, self._species(+1, -bending, -phi_p, lifts.get("p")))
+
+    def _species(self, charge: int, bending: Dual, level: Dual, lift: Quantity | None) -> Species:
+        band = bending + self.log_ni if lift is None else bending + self.log_ni - lift
+        frozen = None
+        if self._models & {"fermi", "incomplete"}:
+            eta = band - level - (self.bands.log_nc if charge < 0 else self.bands.log_nv)
+            if "fermi" in self._models:
+                band = band + statistics.log_degeneracy(eta)
+            if "incomplete" in self._models:
+                dopants, depth, degeneracy = (
+                    (self.donors, "edb", "gcb") if charge < 0 else (self.acceptors, "eab", "gvb")
+                )
+                p = self.parameters
+                bound = dopants * statistics.bound_share(dopants) if "ioniz" in self._models else dopants
+                frozen = statistics.neutral_fraction(eta, p[depth] / self.thermal_voltage, p[degeneracy]) * bound
+        return Species(charge, bending, level, band, frozen)

@@ -10,27 +10,43 @@ import numpy as np
 
 from dd2d._arrays import Floats
 from dd2d.equations.assembly import Linearisation, Pattern, Term
-from dd2d.equations.contacts import wire_contacts
+from dd2d.equations.clock import Clock
+from dd2d.equations.contacts import Contacts
 from dd2d.equations.continuity import Continuity
+from dd2d.equations.edges import Edges
+from dd2d.equations.mobilities import Mobilities
+from dd2d.equations.pairs import Pairs
 from dd2d.equations.poisson import Poisson
 from dd2d.equations.problem import Problem
-from dd2d.equations.semiconductor import Semiconductor, Species
+from dd2d.equations.semiconductor import Carriers, Semiconductor
+from dd2d.equations.traps import TrapSet
 from dd2d.equations.unknowns import Unknowns, Wiring
 from dd2d.errors import InputError
+from dd2d.physics.constants import Q
 from dd2d.physics.dual import Dual
+from dd2d.structure.box import Box
 from dd2d.structure.geometry import Geometry
 
 
 class Equations:
-    """A set of terms with its boundary conditions: what Newton's method solves."""
+    """A set of terms with its boundary conditions: what Newton's method solves. Those with a clock depend on time."""
 
-    def __init__(self, terms: Callable[[Dual], list[Term]], wiring: Wiring, sample_state: Floats) -> None:
-        self._terms = terms
-        self.wiring = wiring
-        self.pattern = Pattern(terms(Dual.variable(sample_state)), wiring)
+    def __init__(
+        self,
+        terms: Callable[[Dual, Clock | None], list[Term]],
+        wiring: Wiring,
+        sample: Floats,
+        clock: Clock | None = None,
+    ) -> None:
+        self._terms, self.wiring, self.clock = terms, wiring, clock
+        with np.errstate(all="ignore"):
+            self.pattern = Pattern(terms(Dual.variable(sample), clock), wiring)
 
     def linearise(self, state: Floats) -> Linearisation:
-        return self.pattern.linearise(self._terms(Dual.variable(state)))
+        return self.pattern.linearise(self._terms(Dual.variable(state), self.clock))
+
+    def flows(self, state: Floats) -> Floats:
+        return np.concatenate([term.flow.value for term in self._terms(Dual(state), self.clock)])
 
 
 class System:
@@ -38,37 +54,86 @@ class System:
         if not problem.device.electrodes:
             raise InputError("the device has no electrode")
         self.problem = problem
-        self.geometry = Geometry(problem.device)
+        self.geometry = Geometry(problem.device, problem.width)
         self.semiconductor = Semiconductor(problem, self.geometry)
         self.thermal_voltage = self.semiconductor.thermal_voltage
-        self.unknowns = Unknowns(self.geometry)
+        self.unknowns = Unknowns(self.geometry, confined="")
+        self.edges = Edges(self.geometry)
         parts = (problem, self.geometry, self.semiconductor, self.unknowns)
-        self.wiring = wire_contacts(*parts)
+        self.contacts = Contacts(*parts)
+        self.wiring = self.contacts.wiring
         self.poisson = Poisson(*parts)
-        self.continuity = Continuity(*parts)
+        self.traps = [TrapSet(f"traps {index}", traps, *parts) for index, traps in enumerate(problem.traps)]
+        self.pairs = Pairs(*parts, self.edges)
+
+    @cached_property
+    def continuity(self) -> Continuity:
+        mobilities = Mobilities(self.problem, self.geometry, self.semiconductor, self.edges, self._state_density())
+        return Continuity(self.edges, mobilities, self.unknowns, self.thermal_voltage)
 
     @cached_property
     def coupled(self) -> Equations:
-        """Poisson's equation and both continuity equations."""
+        """Poisson's equation and both continuity equations, in the steady state."""
+        return Equations(self.terms, self.wiring, self.neutral_state())
 
-        def terms(state: Dual) -> list[Term]:
-            carriers = self.carriers(state)
-            return self.poisson.terms(state, *carriers) + self.continuity.terms(*carriers)
-
-        return Equations(terms, self.wiring, self.neutral_state())
+    @cached_property
+    def dynamic(self) -> Equations:
+        """The same with their time derivatives. Its user sets the clock."""
+        return Equations(self.terms, self.wiring, self.neutral_state(), Clock(1.0))
 
     @cached_property
     def electrostatic(self) -> Equations:
         """Poisson's equation alone, with the quasi-Fermi potentials held."""
-        wiring = replace(self.wiring, free=self.wiring.free & ~self.unknowns.carries_current)
-        return Equations(lambda state: self.poisson.terms(state, *self.carriers(state)), wiring, self.neutral_state())
 
-    def carriers(self, state: Dual) -> tuple[Species, Species]:
+        def terms(state: Dual, _clock: Clock | None) -> list[Term]:
+            carriers = self.carriers(state)
+            trapped = [term for traps in self.traps for term in traps.terms(carriers, None, carries_current=False)]
+            return self.poisson.terms(state, carriers) + trapped
+
+        wiring = replace(self.wiring, free=self.wiring.free & ~self.unknowns.carries_current)
+        return Equations(terms, wiring, self.neutral_state())
+
+    def terms(self, state: Dual, clock: Clock | None) -> list[Term]:
+        carriers = self.carriers(state)
+        gauss = self.poisson.terms(state, carriers)
+        currents = self.continuity.currents(carriers)
+        kirchhoff = self.continuity.terms(currents) + self.pairs.terms(carriers, currents)
+        kirchhoff += self.contacts.terms(state, carriers)
+        for traps in self.traps:
+            charge, *exchange = traps.terms(carriers, clock, carries_current=True)
+            gauss.append(charge)
+            kirchhoff += exchange
+        if clock:
+            kirchhoff += self._storage(carriers, clock) + self.contacts.displacement_terms(state, gauss, clock)
+        return gauss + kirchhoff
+
+    def _storage(self, carriers: Carriers, clock: Clock) -> list[Term]:
+        terms = []
+        for species in carriers:
+            c, charge = species.letter, species.charge * Q
+            current = clock.current(f"free {c}", species.density, charge * self.geometry.site_volumes, is_signed=False)
+            if bound := self.poisson.bound(species):
+                current += clock.current(f"bound {c}", bound, charge)
+            terms.append(Term(current, self.unknowns.level_rows[c], name=f"storage {c}"))
+        return terms
+
+    def carriers(self, state: Dual) -> Carriers:
         unknowns = self.unknowns
-        return self.semiconductor.carriers(state[unknowns.site_potential], state[unknowns.phi_n], state[unknowns.phi_p])
+        lifts = {c: state[block] for c, block in unknowns.lifts.items()}
+        levels = state[unknowns.phi_n], state[unknowns.phi_p]
+        return self.semiconductor.carriers(state[unknowns.site_potential], *levels, lifts)
 
     def neutral_state(self) -> Floats:
         """A first guess at zero bias, with no space charge anywhere."""
         state = np.zeros(self.unknowns.size)
-        state[self.unknowns.site_potential.indices] = self.semiconductor.neutral_potential()
+        state[self.unknowns.site_potential.indices] = self.semiconductor.neutral_potential
         return self.wiring.enforce(state)
+
+    def _state_density(self) -> Floats:
+        """Interface states at each site, in cm^-2 eV^-1: all of them, spread evenly over the gap."""
+        states = sum(self.poisson.states.values(), np.zeros(len(self.geometry.sites)))
+        for traps in self.traps:
+            if traps.is_on_interface:
+                states[traps.sites.indices] += traps.counts.sum(axis=0) / traps.gap
+        areas = self.geometry.interface_areas(Box())
+        return states / np.where(areas, areas, np.inf)

@@ -14,25 +14,31 @@ from dd2d.structure.geometry import Geometry
 class Unknowns:
     """Where each quantity lies in the state vector. All are in kT/q. Equation i belongs with unknown i.
 
-    The equation of a potential is Gauss's law. All the others are Kirchhoff's current law.
+    The equation of a potential is Gauss's law, and that of a lift is the density gradient's. All the others are
+    Kirchhoff's current law. A terminal is an electrode's metal, and its drive is the source that feeds it.
     """
 
-    def __init__(self, geometry: Geometry) -> None:
+    def __init__(self, geometry: Geometry, confined: str) -> None:
+        """`confined` has the letter of each carrier whose band edge is lifted by confinement."""
         self.size = 0
         self.potential = self._allocate(len(geometry.points))
+        self.lifts = {c: self._allocate(len(geometry.sites)) for c in confined}
         self.phi_n = self._allocate(len(geometry.sites))
         self.phi_p = self._allocate(len(geometry.sites))
         self.terminals = self._allocate(len(geometry.device.electrodes))
+        self.drives = self._allocate(len(geometry.device.electrodes))
         self.ground = self._allocate(1)
         self.site_potential = Stencil(self.potential.indices[geometry.sites])
+        self.level_rows = {"n": self.phi_n.indices, "p": self.phi_p.indices}
 
         # The mesh node that each unknown sits on or beside.
         self.node: Indices = np.zeros(self.size, dtype=np.intp)
         self.node[self.potential.indices] = np.arange(len(geometry.points))
-        self.node[self.phi_n.indices] = self.node[self.phi_p.indices] = geometry.sites
+        for block in (self.phi_n, self.phi_p, *self.lifts.values()):
+            self.node[block.indices] = geometry.sites
         self.node[self.terminals.indices] = [electrode.nodes[0] for electrode in geometry.device.electrodes]
 
-        self.carries_current: Mask = np.arange(self.size) >= len(geometry.points)
+        self.carries_current: Mask = np.arange(self.size) >= self.phi_n.indices[0]
 
     def _allocate(self, count: int) -> Stencil:
         self.size += count
@@ -40,6 +46,7 @@ class Unknowns:
 
     def equation_name(self, index: int) -> str:
         named = {"Poisson's": self.potential, "electron continuity": self.phi_n, "hole continuity": self.phi_p}
+        named |= {f"density-gradient ({c})": block for c, block in self.lifts.items()}
         return next((name for name, block in named.items() if index in block.indices), "contact current")
 
 
@@ -67,6 +74,10 @@ class Wiring:
         """Make unknowns equal another, and pass their currents on to it."""
         self.pin(unknowns, leader, 0.0)
         self.joins[unknowns] = leader
+
+    def resolve(self) -> None:
+        """Pass on from a leader that itself follows another, which it does with no offset."""
+        self.follows, self.joins = self.follows[self.follows], self.joins[self.joins]
 
     def enforce(self, state: Floats) -> Floats:
         return state[self.follows] + self.offset

@@ -6,7 +6,7 @@ import numpy as np
 
 from dd2d._arrays import Floats, Values
 from dd2d.physics.constants import thermal_voltage
-from dd2d.physics.parameters import Parameters
+from dd2d.physics.parameters import Parameters, given_or
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,13 @@ class Bands:
         return self.affinity + self.thermal_voltage * (self.log_nc - self.log_ni)
 
 
-def bands_at(temperature: float, p: Parameters) -> Bands:
-    """Varshni's gap (Physica 34, 149, 1967), with half of its shrinkage added to the affinity.
+def bands_at(temperature: float, p: Parameters, narrowing: Values = 0.0) -> Bands:
+    """Varshni's gap (Physica 34, 149, 1967), less `narrowing`, with half of the shrinkage added to the affinity.
 
     Eg = eg300 + egalpha (300^2 / (300 + egbeta) - T^2 / (T + egbeta)),    Nc = nc300 (T/300)^1.5, and Nv alike
     """
     shrinkage = p["egalpha"] * (temperature**2 / (temperature + p["egbeta"]) - 300**2 / (300 + p["egbeta"]))
+    shrinkage = shrinkage + narrowing
     warming = 1.5 * np.log(temperature / 300)
     return Bands(
         gap=p["eg300"] - shrinkage,
@@ -42,6 +43,18 @@ def bands_at(temperature: float, p: Parameters) -> Bands:
         log_nv=np.log(p["nv300"]) + warming,
         thermal_voltage=thermal_voltage(temperature),
     )
+
+
+def gap_narrowing(doping: Floats, p: Parameters, klaassen: bool) -> Floats:
+    """dEg = bgn.e (L + sqrt(L^2 + bgn.c)) in eV, with L = ln(N / bgn.n) and N the size of the net doping.
+
+    Slotboom and de Graaff (Solid-State Electron. 19, 857, 1976) have 9 meV and 1e17 cm^-3; Klaassen, Slotboom and
+    de Graaff (Solid-State Electron. 35, 125, 1992) have 6.92 meV and 1.3e17 cm^-3.
+    """
+    energy, reference = (6.92e-3, 1.3e17) if klaassen else (9e-3, 1e17)
+    excess = np.log(np.maximum(np.abs(doping), 1.0) / given_or(p["bgn.n"], reference))
+    narrowing: Floats = given_or(p["bgn.e"], energy) * (excess + np.sqrt(excess**2 + p["bgn.c"]))
+    return narrowing
 
 
 def neutral_level(net_doping: Floats, log_ni: Values) -> Floats:

@@ -51,6 +51,17 @@ class Dual:
         """f(self), given the value of f and a way to get its slope, which a constant never asks for."""
         return Dual(value, _scaled(self.partials, slope()) if self.partials else None)
 
+    def through(self, function: Callable[[Dual], Dual]) -> Dual:
+        """function(self), for a function of nothing else that varies. It carries one derivative, not all of ours."""
+        result = function(Dual.variable(self.value) if self.partials else self)
+        return self.chain(result.value, lambda: result.partials[()])
+
+    def total(self) -> Dual:
+        """The sum over the first axis, along which the entries depend on the same unknowns."""
+        shape = self.value.shape
+        partials: Partials = {path: np.broadcast_to(d, shape).sum(axis=0) for path, d in self.partials.items()}
+        return Dual(self.value.sum(axis=0), partials)
+
     def __neg__(self) -> Dual:
         return Dual(-self.value, {path: -d for path, d in self.partials.items()})
 
@@ -129,3 +140,19 @@ def where(condition: Mask, if_true: Dual, if_false: Dual) -> Dual:
         np.where(condition, if_true.value, if_false.value),
         {p: np.where(condition, if_true.partials.get(p, 0.0), if_false.partials.get(p, 0.0)) for p in paths},
     )
+
+
+def softplus(x: Dual) -> Dual:
+    """ln(1 + exp(x)), without overflow."""
+    value = np.logaddexp(0, x.value)
+    return x.chain(value, lambda: np.exp(x.value - value))
+
+
+def magnitude(x: Dual, floor: Values) -> Dual:
+    """sqrt(x^2 + floor^2): the size of x, but smooth and positive at zero."""
+    value = np.sqrt(x.value * x.value + floor * floor)
+    return x.chain(value, lambda: x.value / value)
+
+
+def at_least(x: Dual, floor: Values) -> Dual:
+    return x.chain(np.maximum(x.value, floor), lambda: (x.value > floor).astype(float))

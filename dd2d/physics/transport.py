@@ -36,3 +36,10 @@ def edge_flux(band_a: Dual, band_b: Dual, level_a: Dual, level_b: Dual) -> Dual:
     lowest = np.minimum(level_a.value, level_b.value)
     density = exp(band_a + log_bernoulli(band_a - band_b) - lowest)
     return density * (expm1(lowest - level_a) - expm1(lowest - level_b))
+
+
+def chord_density(band_a: Floats, band_b: Floats, level_a: Floats, level_b: Floats) -> Floats:
+    """The uniform density that would carry an edge's flux for the same drop in level: flux / (level_b - level_a)."""
+    shape = log_bernoulli(Dual(band_a - band_b)).value - log_bernoulli(Dual(level_a - level_b)).value
+    density: Floats = np.exp(band_a - level_a + shape)
+    return density

@@ -8,10 +8,13 @@ import numpy as np
 
 from dd2d._arrays import Floats
 from dd2d.equations.problem import Problem
+from dd2d.equations.semiconductor import Carriers
 from dd2d.equations.system import System
 from dd2d.physics.bands import bands_at
+from dd2d.physics.constants import Q
 from dd2d.physics.dual import Dual
 from dd2d.results.solution import Snapshot
+from dd2d.structure.box import Box
 from dd2d.structure.geometry import Geometry
 
 Fields = dict[str, tuple[Floats, str]]  # values and unit, by name
@@ -47,11 +50,12 @@ def _solved_fields(system: System, state: Floats) -> Fields:
     """Outside the semiconductor, densities and currents are zero, and levels and band edges are NaN."""
     geometry, unknowns, kt = system.geometry, system.unknowns, system.thermal_voltage
     bands = system.semiconductor.bands
-    electrons, holes = system.carriers(Dual(state))
+    electrons, holes = carriers = system.carriers(Dual(state))
+    currents, mobilities = system.continuity.currents(carriers), system.continuity.mobilities.on_edges(carriers)
     potential = state[unknowns.potential.indices] * kt
-    conduction = kt * (bands.log_nc - electrons.band.value)
-    valence = kt * (holes.band.value - bands.log_nv)
-    jn, jp = (_current_density(system, system.continuity.edge_current(s).value) for s in (electrons, holes))
+    conduction = kt * (bands.log_nc - bands.log_ni - electrons.bending.value)
+    valence = kt * (holes.bending.value + bands.log_ni - bands.log_nv)
+    jn, jp = (_current_density(system, currents[c].value) for c in "np")
     return {
         "potential": (potential, "V"),
         "electrons": (_at_nodes(geometry, electrons.density.value), "cm^-3"),
@@ -64,8 +68,58 @@ def _solved_fields(system: System, state: Floats) -> Fields:
         "electron_current_density": (jn, "A/cm^2"),
         "hole_current_density": (jp, "A/cm^2"),
         "current_density": (jn + jp, "A/cm^2"),
+        "electron_mobility": (_edge_average(system, mobilities["n"].value, currents["n"].value), "cm^2/(V s)"),
+        "hole_mobility": (_edge_average(system, mobilities["p"].value, currents["p"].value), "cm^2/(V s)"),
+        **_pair_fields(system, carriers, currents),
+        **_interface_fields(system, carriers),
         **_doping_fields(geometry),
     }
+
+
+def _edge_average(system: System, values: Floats, currents: Floats) -> Floats:
+    """The mean over the edges at each site, which are weighted by the current they carry."""
+    ends, size = system.edges.nodes.ravel(), len(system.geometry.points)
+    weights = np.repeat(np.abs(currents) + 1e-200, 2)
+    with np.errstate(invalid="ignore"):
+        return np.bincount(ends, weights * np.repeat(values, 2), size) / np.bincount(ends, weights, size)
+
+
+def _pair_fields(system: System, carriers: Carriers, currents: dict[str, Dual]) -> Fields:
+    geometry, size = system.geometry, len(system.geometry.sites)
+    rates = {"recombination": np.zeros(size), "generation": np.zeros(size)}
+    terms = system.pairs.terms(carriers, currents)
+    terms += [term for traps in system.traps for term in traps.terms(carriers, None, carries_current=True)[1:]]
+    for term in terms:
+        name, sign = ("generation", -1) if term.name.startswith("generation") else ("recombination", 1)
+        sites = geometry.site_of[system.unknowns.node[term.out_of]]
+        rates[name] += np.bincount(sites, sign * term.flow.value, size) / (Q * geometry.site_volumes)
+    return {name: (_at_nodes(geometry, rate), "cm^-3 s^-1") for name, rate in rates.items()}
+
+
+def _interface_fields(system: System, carriers: Carriers) -> Fields:
+    """These are NaN off the interfaces."""
+    geometry = system.geometry
+    sets = [traps for traps in system.traps if traps.is_on_interface]
+    if not (sets or system.problem.interfaces):
+        return {}
+    trapped, filled, counts = np.zeros((3, len(geometry.sites)))
+    for species in carriers:
+        if held := system.poisson.in_states(species):
+            gap = system.semiconductor.bands.gap * system.poisson.states[species.letter]
+            trapped += held.value * species.charge
+            filled += np.clip(gap / 2 - held.value * species.charge, 0, gap)
+            counts += gap
+    for traps in sets:
+        occupied = traps.occupied(carriers, None)
+        trapped[traps.sites.indices] -= traps.held_electrons(occupied).value
+        filled[traps.sites.indices] += (occupied.occupancy.value * traps.counts).sum(axis=0)
+        counts[traps.sites.indices] += traps.counts.sum(axis=0)
+    areas = geometry.interface_areas(Box())
+    areas[areas == 0] = counts[counts == 0] = np.nan
+    result = {"interface_charge": ((trapped + system.poisson.sheet_charge) / areas, "cm^-2")}
+    if np.isfinite(counts).any():
+        result |= {"trapped_charge": (trapped / areas, "cm^-2"), "trap_occupancy": (filled / counts, "")}
+    return {name: (_at_nodes(geometry, values, np.nan), unit) for name, (values, unit) in result.items()}
 
 
 def _band_offsets(system: System) -> tuple[tuple[float, float], ...]:
@@ -87,6 +141,10 @@ def state_from(snapshot: Snapshot, system: System) -> Floats:
     state[unknowns.potential.indices] = snapshot.fields["potential"]
     state[unknowns.phi_n.indices] = -snapshot.fields["electron_quasi_fermi"][sites]
     state[unknowns.phi_p.indices] = -snapshot.fields["hole_quasi_fermi"][sites]
+    for electrode, terminal in zip(system.problem.device.electrodes, unknowns.terminals.indices, strict=True):
+        levels = -snapshot.fields["electron_quasi_fermi"][electrode.nodes]
+        levels = levels[np.isfinite(levels)]
+        state[terminal] = levels.mean() if len(levels) else snapshot.voltages.get(electrode.name, 0.0)
     return np.nan_to_num(state) / system.thermal_voltage
 
 
@@ -104,11 +162,10 @@ def _electric_field(geometry: Geometry, potential: Floats) -> Floats:
 
 def _current_density(system: System, edge_currents: Floats) -> Floats:
     """The vector at each site that best gives, by least squares, the currents along its edges."""
-    geometry, continuity = system.geometry, system.continuity
-    ends = geometry.edges[continuity.edges]
+    geometry, ends, weights = system.geometry, system.edges.nodes, system.edges.weights
     along = geometry.points[ends[:, 1]] - geometry.points[ends[:, 0]]
     normal_matrix, moment = np.zeros((len(geometry.sites), 2, 2)), np.zeros((len(geometry.sites), 2))
     for sites in geometry.site_of[ends].T:
-        np.add.at(normal_matrix, sites, np.einsum("e,ei,ej->eij", np.abs(continuity.weights), along, along))
-        np.add.at(moment, sites, (edge_currents * np.sign(continuity.weights))[:, None] * along)
+        np.add.at(normal_matrix, sites, np.einsum("e,ei,ej->eij", np.abs(weights), along, along))
+        np.add.at(moment, sites, (edge_currents * np.sign(weights))[:, None] * along)
     return _at_nodes(geometry, np.einsum("sij,sj->si", np.linalg.pinv(normal_matrix, hermitian=True), moment))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dd2d._arrays import Floats
+from dd2d.equations.pairs import GENERATING_MODELS
 from dd2d.equations.system import System
 from dd2d.physics.dual import Dual
 
@@ -17,14 +18,21 @@ class Limiter:
         self._system = system
         semiconductor = system.semiconductor
         self._harmless = np.log(np.maximum(np.abs(semiconductor.net_doping), _HARMLESS_DENSITY))
+        self._free_terminals = system.unknowns.terminals.indices[system.contacts.forces_current]
+        # Unless a field makes pairs, no quasi-Fermi potential lies outside the range of the terminals' voltages.
+        self._margin = 1.0 / system.thermal_voltage if system.problem.models & GENERATING_MODELS else 0.0
 
     def apply(self, state: Floats, update: Floats) -> Floats:
         system, unknowns = self._system, self._system.unknowns
         update = update[system.wiring.follows]
+        # A forced current can ask a junction for thousands of volts, where a logarithm's worth is needed.
+        free = self._free_terminals
+        if leap := np.abs(update[free]).max(initial=0):
+            update = update * min(1.0, (np.log1p(leap) + 0.3 * np.abs(state[free]).max() + 1) / leap)
         moved = state + update
         rise = update[unknowns.site_potential.indices]
         terminals = moved[unknowns.terminals.indices]
-        lowest, highest = min(terminals.min(), 0), max(terminals.max(), 0)
+        lowest, highest = min(terminals.min(), 0) - self._margin, max(terminals.max(), 0) + self._margin
         excess_rise = np.zeros(len(rise))
         for species, block in zip(system.carriers(Dual(state)), (unknowns.phi_n, unknowns.phi_p), strict=True):
             sign, levels = -species.charge, block.indices

@@ -37,7 +37,9 @@ class Network:
         # The extra vertex is the root of the spanning tree. Every unknown that is held hangs from it.
         self._root = pattern.size
         self._held = np.flatnonzero(carries_current & (pattern.place[:-1] < 0))
-        self._branches = np.flatnonzero(carries_current[pattern.out_of] & (pattern.out_of != pattern.into))
+        is_electric = np.append(carries_current, False)
+        is_branch = (is_electric[pattern.out_of] | is_electric[pattern.into]) & (pattern.out_of != pattern.into)
+        self._branches = np.flatnonzero(is_branch)
         self._ends = np.stack([pattern.out_of[self._branches], pattern.into[self._branches]])
         low, high = np.sort(self._ends, axis=0)
         links, self._link_of = np.unique(low * (self._root + 1) + high, return_inverse=True)
@@ -74,8 +76,9 @@ class Network:
         Returns that held vertex, the vertex just before the weakest link, and that link's strength.
         """
         root, size = self._root, self._root + 1
-        costs = np.concatenate([_STRONGEST + 1 - strengths, np.ones(len(held))])
-        ends = np.concatenate([self._low, held]), np.concatenate([self._high, np.full(len(held), root)])
+        kept = (self._high != root) | ~np.isin(self._low, held)
+        costs = np.concatenate([_STRONGEST + 1 - strengths[kept], np.ones(len(held))])
+        ends = np.concatenate([self._low[kept], held]), np.concatenate([self._high[kept], np.full(len(held), root)])
         tree = minimum_spanning_tree(sparse.csr_array((costs, ends), shape=(size, size)), overwrite=True).tocoo()
         parent = breadth_first_order(tree, root, directed=False)[1].astype(np.intp)
         outlet = np.full(size, _STRONGEST)

@@ -28,7 +28,7 @@ class NewtonError(ArithmeticError):
 @dataclass(frozen=True)
 class Converged:
     state: Floats
-    currents: Floats  # into each terminal, A/cm
+    currents: Floats  # into each terminal, A
     iterations: int
     linearisation: Linearisation
     jacobian: FactorisedJacobian
@@ -39,7 +39,7 @@ class Newton:
         self._equations, self._settings, self._work = equations, settings, work
         self.limiter = Limiter(system)
         pattern, unknowns = equations.pattern, system.unknowns
-        self._network = Network(pattern, unknowns.carries_current, unknowns.terminals.indices)
+        self._network = Network(pattern, unknowns.carries_current, unknowns.drives.indices)
         positions = system.geometry.points[unknowns.node[pattern.free]]
         self._factorise = factoriser_for(pattern.rows, pattern.columns, positions)
 

@@ -10,7 +10,6 @@ import numpy as np
 from dd2d._arrays import Floats
 from dd2d.equations.system import System
 from dd2d.errors import ConvergenceError
-from dd2d.physics.constants import CM_PER_UM
 from dd2d.solvers.newton import Converged, Newton, NewtonError
 from dd2d.solvers.predictor import Predictor
 from dd2d.solvers.settings import Settings, Work
@@ -22,7 +21,8 @@ _EASY, _HARD = 5, 10  # Newton iterations, under which a step grows and over whi
 @dataclass(frozen=True)
 class OperatingPoint:
     voltages: Floats  # V, for each electrode
-    currents: Floats  # A/um, positive into the device
+    internal: Floats  # V, behind any resistance
+    currents: Floats  # A, positive into the device
     state: Floats
 
 
@@ -36,19 +36,30 @@ class Simulator:
         self._predictor: Predictor | None = None
 
     def solve(self, bias: Floats) -> OperatingPoint:
-        """Go to `bias`, in V for each electrode. On failure the simulator stays at the last bias that converged."""
+        """Go to `bias`, a voltage or a forced current for each electrode. A failure leaves the last solution."""
         # A diverging iteration overflows. Newton sees that for itself, and the step is cut.
         with np.errstate(all="ignore"):
             try:
                 if self._solved is None:
                     self._start()
-                solved = self._walk(bias)
+                solved = self._walk(self._as_volts(bias))
             except NewtonError as error:
                 raise ConvergenceError(self._describe(bias, error.unknown)) from None
-        return OperatingPoint(bias.copy(), solved.currents * CM_PER_UM, solved.state)
+        system = self.system
+        internal, forced = (
+            solved.state[system.unknowns.terminals.indices] * system.thermal_voltage,
+            system.contacts.forces_current,
+        )
+        drops = bias * [contact.resistance for contact in system.problem.contacts]
+        voltages, currents = np.where(forced, internal + drops, bias), np.where(forced, bias, solved.currents)
+        return OperatingPoint(voltages, internal, currents, solved.state)
+
+    def _as_volts(self, bias: Floats) -> Floats:
+        return self.system.contacts.drives_for(bias) * self.system.thermal_voltage
 
     def resume(self, bias: Floats, guess: Floats) -> None:
         """Take up a state that was solved at `bias`, perhaps with other physics. If it is too far off, start afresh."""
+        bias = self._as_volts(bias)
         try:
             with np.errstate(all="ignore"):
                 self._restart(bias, self._coupled.solve(self._at(bias, guess), self.settings.max_iterations))
@@ -101,27 +112,27 @@ class Simulator:
         if guess is not None:
             return self._at(bias, guess)
         shift = np.zeros(len(state))
-        shift[self.system.unknowns.terminals.indices] = (bias - self._bias) / self.system.thermal_voltage
+        shift[self.system.unknowns.drives.indices] = (bias - self._bias) / self.system.thermal_voltage
         tangent = shift + self._solved.jacobian.cancel(self._solved.linearisation.slopes @ shift)
         return self._at(bias, self._coupled.limiter.apply(state, tangent))
 
     def _at(self, bias: Floats, state: Floats) -> Floats:
         state = state.copy()
-        state[self.system.unknowns.terminals.indices] = bias / self.system.thermal_voltage
+        state[self.system.unknowns.drives.indices] = bias / self.system.thermal_voltage
         return self.system.wiring.enforce(state)
 
     def _describe(self, target: Floats, unknown: int) -> str:
-        device, unknowns = self.system.problem.device, self.system.unknowns
+        device, unknowns, contacts = self.system.problem.device, self.system.unknowns, self.system.contacts
+        last = contacts.bias_for(self._bias / self.system.thermal_voltage)
 
         def listed(bias: Floats) -> str:
-            return ", ".join(f"v{name}={v:.6g}" for name, v in zip(device.electrode_names, bias, strict=True))
+            drives = zip(np.where(contacts.forces_current, "i", "v"), device.electrode_names, bias, strict=True)
+            return ", ".join(f"{kind}{name}={value:.6g}" for kind, name, value in drives)
 
         node = unknowns.node[unknown]
         region = device.regions[device.region_of[(device.triangles == node).any(axis=1)].max()]
         x, y = device.points[node]
-        reached = (
-            "even equilibrium was not reached" if self._solved is None else f"it got as far as {listed(self._bias)}"
-        )
+        reached = "even equilibrium was not reached" if self._solved is None else f"it got as far as {listed(last)}"
         return (
             f"no convergence at {listed(target)} ({reached}): the {unknowns.equation_name(unknown)} equation "
             f"does not settle at x={x:.5g} um, y={y:.5g} um, in region {region.number} ({region.material})"

@@ -1,7 +1,8 @@
-"""The finite-element measures of a device: edge weights, Voronoi areas and interface facets. Lengths are in cm."""
+"""The finite-element measures of a device: edge weights, Voronoi cells and interface facets. Lengths are in cm."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,18 +13,22 @@ from skfem.models.poisson import laplace
 
 from dd2d._arrays import Floats, Indices, Mask, Values
 from dd2d.physics.constants import CM_PER_UM
+from dd2d.physics.materials import MATERIALS
 from dd2d.structure.box import Box
 from dd2d.structure.device import Device
 
 # scikit-fem's numbering of a triangle's sides: the two corners that each one joins.
 _SIDE_START, _SIDE_END = [0, 1, 0], [1, 2, 2]
+_FACET_PIECES = 16
 
 
 class Geometry:
     """A *site* is a node of the semiconductor. Carrier quantities are arrays over the sites."""
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, width: float = 1.0) -> None:
+        """`width` is the device's size in the third dimension, in um."""
         self.device = device
+        self._width = width * CM_PER_UM
         self.points = device.points * CM_PER_UM
         mesh = skfem.MeshTri(
             np.ascontiguousarray(self.points.T), np.ascontiguousarray(device.triangles.T), sort_t=False
@@ -45,14 +50,35 @@ class Geometry:
         self.sites: Indices = np.unique(device.triangles[device.is_semiconductor])
         self.site_of: Indices = np.full(len(self.points), -1)
         self.site_of[self.sites] = np.arange(len(self.sites))
+        self.centroids: Floats = self.points[device.triangles].mean(axis=1)
         quarters = self.side_weights * self.lengths[self.edges_of] ** 2 / 4
         self._corner_areas: Floats = quarters @ (np.eye(3)[_SIDE_START] + np.eye(3)[_SIDE_END])
-        self.site_areas = self._sum_at_sites(self._corner_areas)
+        self._corner_volumes = self._corner_areas * self._width
+        self._face_weights = self.side_weights * self._width
+        self.site_volumes = self._sum_at_sites(self._corner_volumes)
+
+    def _depth_at(self, points: Floats) -> Floats:
+        """The length in cm that each point stands for in the third dimension."""
+        return np.full(points.shape[:-1], self._width)
 
     def edge_weights(self, coefficient: Floats | Mask) -> Floats:
         """Minus the off-diagonal stiffness entry of each edge, for a coefficient that is constant on each triangle."""
-        weights = self.side_weights * coefficient[:, None]
+        weights = self._face_weights * coefficient[:, None]
         return np.bincount(self.edges_of.ravel(), weights.ravel(), len(self.edges)).astype(float)
+
+    def volumes_inside(self, window: Box, regions: Sequence[int]) -> Floats:
+        """For each node, the volume of its cell that lies in `window` and in the regions with these indices."""
+        chosen = np.isin(self.device.region_of, regions)
+        triangles = self.device.triangles[chosen]
+        corners = self.device.points[triangles]
+        # A corner's part of the cell is taken to fill the box from that corner to the middle of the triangle's extent.
+        middles = (corners.min(axis=1, keepdims=True) + corners.max(axis=1, keepdims=True)) / 2
+        low, high = np.minimum(corners, middles), np.maximum(corners, middles) + 1e-12
+        shares = ((np.minimum(high, window.high) - np.maximum(low, window.low)).clip(min=0) / (high - low)).prod(
+            axis=-1
+        )
+        volumes = (shares * (shares > 1e-6) * self._corner_volumes[chosen]).ravel()
+        return np.bincount(triangles.ravel(), volumes, len(self.points)).astype(float)
 
     def site_average(self, corner_values: Floats) -> Floats:
         """The area-weighted mean over each site's cell, of values on triangles (one column) or their corners."""
@@ -62,9 +88,14 @@ class Geometry:
 
     def site_values(self, by_region: list[float]) -> Values:
         """A property of each region, at the sites: one number where all the semiconductor agrees."""
-        by_triangle = np.array(by_region)[self.device.region_of]
-        present = by_triangle[self.device.is_semiconductor]
-        return float(present[0]) if (present == present[0]).all() else self.site_average(by_triangle[:, None])
+        present = {by_region[index] for index in self._semiconductor_regions}
+        if len(present) == 1:
+            return present.pop()
+        return self.site_average(np.array(by_region)[self.device.region_of, None])
+
+    @cached_property
+    def _semiconductor_regions(self) -> list[int]:
+        return list(np.unique(self.device.region_of[self.device.is_semiconductor]))
 
     def _sum_at_sites(self, corner_values: Floats) -> Floats:
         inside = self.device.is_semiconductor
@@ -77,16 +108,36 @@ class Geometry:
         return np.bincount(self.edges_of[self.device.is_semiconductor].ravel(), minlength=len(self.edges))
 
     @cached_property
-    def interface_edges(self) -> Indices:
-        """The nodes of each facet between a semiconductor and an insulator."""
-        return self.edges.compress((self.semiconductor_sides == 1) & (self.triangles_of[:, 1] >= 0), axis=0)
+    def is_interface(self) -> Mask:
+        """For each edge, whether it is a facet between a semiconductor and an insulator."""
+        kinds = np.array([MATERIALS[region.material].kind == "insulator" for region in self.device.regions])
+        insulator_sides = np.bincount(self.edges_of[kinds[self.device.region_of]].ravel(), minlength=len(self.edges))
+        return np.asarray((self.semiconductor_sides == 1) & (insulator_sides == 1))
 
-    def interface_lengths(self, window: Box) -> Floats:
-        """The length of interface in each site's cell that lies inside `window`."""
-        ends = self.device.points[self.interface_edges]
-        middles = np.repeat(ends.mean(axis=1), 2, axis=0)
-        halves = window.length_inside(ends.reshape(-1, 2), middles) * CM_PER_UM
-        return np.bincount(self.site_of[self.interface_edges.ravel()], halves, len(self.sites)).astype(float)
+    @property
+    def interface_edges(self) -> Indices:
+        """The nodes of each of those facets."""
+        return self.edges.compress(self.is_interface, axis=0)
+
+    def interface_areas(self, window: Box, weight: Callable[[Floats], Floats] = np.ones_like) -> Floats:
+        """The area of interface in each site's cell that lies inside `window`, weighted by a function of x in um."""
+        return self._facet_areas(self.interface_edges, window, weight)
+
+    def contact_areas(self, nodes: Indices) -> Floats:
+        """For each site, the area in its cell over which an electrode on these nodes meets the semiconductor."""
+        is_metal = np.isin(np.arange(len(self.points)), nodes)
+        exposed = self.device.is_semiconductor & ~is_metal[self.device.triangles].all(axis=1)
+        sides = self.edges[self.edges_of[exposed].ravel()]
+        return self._facet_areas(sides[is_metal[sides].all(axis=1)], Box(), np.ones_like)
+
+    def _facet_areas(self, facets: Indices, window: Box, weight: Callable[[Floats], Floats]) -> Floats:
+        ends = self.device.points[facets]
+        cuts = ends[:, :1] + np.linspace(0, 1, _FACET_PIECES + 1)[:, None] * (ends[:, 1:] - ends[:, :1])
+        starts, stops = cuts[:, :-1].reshape(-1, 2), cuts[:, 1:].reshape(-1, 2)
+        middles = (starts + stops) / 2
+        areas = window.length_inside(starts, stops) * CM_PER_UM * self._depth_at(middles) * weight(middles[:, 0])
+        sites = np.repeat(self.site_of[facets.ravel()], _FACET_PIECES // 2)
+        return np.bincount(sites, areas, len(self.sites)).astype(float)
 
     @cached_property
     def uncontacted_sites(self) -> Mask:

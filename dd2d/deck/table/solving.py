@@ -1,6 +1,26 @@
 """Statements that solve and record."""
 
-from dd2d.deck.table.spec import flag, hints, integer, number, statement, text
+from dd2d.deck.table.spec import box, flag, hints, integer, lacking, number, positive, statement, text
+
+# What PROBE calls each field of a solution.
+PROBED = {
+    "potential": "potential",
+    "field": "electric_field",
+    "n.conc": "electrons",
+    "p.conc": "holes",
+    "net.doping": "net_doping",
+    "con.band": "conduction_band",
+    "val.band": "valence_band",
+    "qfn": "electron_quasi_fermi",
+    "qfp": "hole_quasi_fermi",
+    "n.mob": "electron_mobility",
+    "p.mob": "hole_mobility",
+    "j.electron": "electron_current_density",
+    "j.hole": "hole_current_density",
+    "j.total": "current_density",
+    "recombin": "recombination",
+    "generation": "generation",
+}
 
 STATEMENTS = (
     statement(
@@ -16,16 +36,23 @@ STATEMENTS = (
     ),
     statement(
         "solve",
-        "Solve at one bias or along a sweep. `v<electrode>=` or `v<number>=` sets a voltage, and the others keep "
-        "theirs. A sweep includes both its ends. The steps between the points asked for are automatic.",
+        "Solve at one bias or along a sweep. `v<electrode>=` or `v<number>=` sets a voltage, `i<electrode>=` "
+        "a forced current, and the others keep theirs. A sweep includes both its ends. The steps between "
+        "the points asked for are automatic.",
         flag("initial", "start again from equilibrium, with every voltage zero"),
         text("name electrode", "the electrode to sweep"),
         number("vstep", "V", "the sweep's step"),
         number("vfinal", "V", "its last voltage"),
         integer("nsteps", "in place of `vstep` or `vfinal`: how many steps"),
+        number("istep", "A/um", "the step of a current sweep; with `imult`, a factor"),
+        number("ifinal", "A/um", "its last current"),
+        flag("imult", "multiply the current by `istep` at each step"),
+        positive("compliance", "A/um", "end the sweep at the first point whose current is as large as this"),
+        text("cname e.compliance", "the electrode whose current that is; by default the swept one"),
         text("outfile", "save the solution; a sweep saves every point, and a ParaView collection of them"),
         flag("onefileonly", "with `outfile`: save only the last point"),
-        *hints("previous projection local master nocurrent"),
+        *hints("previous projection local master nocurrent direct"),
+        *lacking("qfgate n.bias p.bias", "bias an electrode instead"),
     ),
     statement(
         "log",
@@ -46,6 +73,35 @@ STATEMENTS = (
         "Go back to a saved solution, and its bias. The mesh and electrodes must be the same.",
         text("infile", "the file"),
         *hints("master"),
+    ),
+    statement(
+        "output",
+        "Atlas's choice of fields to save. dd2d saves all that it has, so this has no effect.",
+        *hints(
+            "con.band val.band qfn qfp e.field ex.field ey.field j.electron j.hole j.total j.conduction j.disp "
+            "jx.electron jy.electron jx.hole jy.hole jx.total jy.total j.drift j.diffusion e.mobility h.mobility "
+            "e.velocity h.velocity ex.velocity ey.velocity hx.velocity hy.velocity e.temp h.temp band.temp band.param "
+            "qss charge polar.charge permittivity flowlines e.lines n.lines recomb u.srh u.auger u.radiative u.bbt "
+            "u.trap impact traps traps.ft taurn taurp p.quantum t.quantum opt.intens photogen devdeg noise noise.imp "
+            "noise.all minset "
+        ),
+    ),
+    statement(
+        "probe",
+        "Add the column `probe_<name>` to the logs: a [field](files.md) at a point, or over a box.",
+        text("name", "the column's name"),
+        *(flag(word, f"`{field}`") for word, field in PROBED.items()),
+        number("dir", "degrees", "one component of a vector, 0 being x and 90 being y; by default its size"),
+        number("x", "um", "the point"),
+        number("y", "um", "the point"),
+        flag("min", "the least value in the box"),
+        flag("max", "the greatest"),
+        flag("average", "the mean"),
+        flag("integrate", "the integral over the box and the device's width, lengths being in cm"),
+        *box("the box"),
+        text("region", "only in this region"),
+        text("material", "only in regions of this material"),
+        *lacking("sonos.charge lat.temp n.temp p.temp", "probe one of the fields that dd2d has"),
     ),
     statement(
         "extract",

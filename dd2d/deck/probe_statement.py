@@ -1,0 +1,70 @@
+"""PROBE: a field's value, at a point or over a box, as a column of the log."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.deck.parser import Statement
+from dd2d.deck.table.solving import PROBED
+from dd2d.errors import InputError
+from dd2d.physics.constants import CM_PER_UM
+from dd2d.structure.geometry import Geometry
+
+
+@dataclass(frozen=True)
+class Probe:
+    column: str
+    field: str
+    direction: float | None  # degrees from x, for one component of a vector
+    reduction: str
+    weights: Floats  # for each node
+
+    def value(self, fields: dict[str, Floats]) -> float:
+        values = fields[self.field]
+        if values.ndim > 1:
+            angle = np.radians(self.direction or 0)
+            values = np.hypot(*values.T) if self.direction is None else values @ [np.cos(angle), np.sin(angle)]
+        used = (self.weights != 0) & np.isfinite(values)
+        if not used.any():
+            return float("nan")
+        values, weights = values[used], self.weights[used]
+        if self.reduction in ("min", "max"):
+            return float(values.min() if self.reduction == "min" else values.max())
+        return float(weights @ values / (1 if self.reduction == "integrate" else weights.sum()))
+
+
+def read_probe(statement: Statement, geometry: Geometry, regions: list[int]) -> Probe:
+    quantity = statement.one_of(*PROBED)
+    if quantity is None:
+        raise InputError(f"PROBE needs a quantity: one of {', '.join(PROBED)}")
+    reduction = statement.one_of("min", "max", "average", "integrate")
+    if bool(reduction) == bool(statement.numbers(["x", "y"])):
+        raise InputError("PROBE needs either a point, x= and y=, or one of min, max, average and integrate")
+    device = geometry.device
+    if quantity not in ("potential", "field"):
+        regions = sorted(set(regions) & set(device.region_of[device.is_semiconductor]))
+    if reduction:
+        weights = geometry.volumes_inside(statement.box(), regions)
+        if reduction in ("min", "max"):
+            inside = np.isin(np.arange(len(weights)), device.triangles[np.isin(device.region_of, regions)])
+            weights = (inside & statement.box().contains(device.points)).astype(float)
+    else:
+        weights = _at_point(geometry, np.array([statement.number("x"), statement.number("y")]), regions)
+    if not weights.any():
+        raise InputError(f"no part of the device that has '{quantity}' lies where this PROBE is")
+    direction = statement.number("dir") if "dir" in statement else None
+    column = f"probe_{statement.text('name').lower()}"
+    return Probe(column, PROBED[quantity], direction, reduction or "average", weights)
+
+
+def _at_point(geometry: Geometry, point: Floats, regions: list[int]) -> Floats:
+    """The weights of linear interpolation; all zero if the point is in none of the regions."""
+    device, weights = geometry.device, np.zeros(len(geometry.points))
+    shares = 1 / 3 + np.einsum("tcd,td->tc", geometry.shape_gradients, point * CM_PER_UM - geometry.centroids)
+    holds = np.flatnonzero((shares.min(axis=1) > -1e-9) & np.isin(device.region_of, regions))
+    if len(holds):
+        weights[device.triangles[holds[0]]] = shares[holds[0]] * (shares[holds[0]] > 1e-9)
+    return weights

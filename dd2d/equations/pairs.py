@@ -1,0 +1,97 @@
+"""Recombination and generation, as currents in A from a site's holes to its electrons."""
+
+from functools import partial
+
+import numpy as np
+
+from dd2d.equations.assembly import Term
+from dd2d.equations.edges import Edges
+from dd2d.equations.problem import Problem
+from dd2d.equations.semiconductor import Carriers, Semiconductor, Species
+from dd2d.equations.unknowns import Unknowns
+from dd2d.physics import generation, recombination
+from dd2d.physics.constants import Q
+from dd2d.physics.dual import Dual, at_least, where
+from dd2d.physics.parameters import IMPACT, OF_MODELS
+from dd2d.structure.geometry import Geometry
+
+GENERATING_MODELS = frozenset({"impact", "bbt.std", "bbt.kl"})
+_WEAKEST_FIELD = 1e3  # V/cm; nothing is generated at this field, so weaker ones are raised to it
+
+
+class Pairs:
+    def __init__(
+        self, problem: Problem, geometry: Geometry, semiconductor: Semiconductor, unknowns: Unknowns, edges: Edges
+    ) -> None:
+        self._problem, self._semiconductor, self._edges = problem, semiconductor, edges
+        self._volumes = geometry.site_volumes
+        self._rows = unknowns.phi_p.indices, unknowns.phi_n.indices
+        p, log_ni = semiconductor.parameters, semiconductor.log_ni
+        trap = p["etrap"] / semiconductor.thermal_voltage
+        self._at_trap = np.exp(log_ni + trap), np.exp(log_ni - trap)
+        self._lifetimes = [p["taun0"], p["taup0"]]
+        if "consrh" in problem.models:
+            doping = semiconductor.total_doping
+            self._lifetimes = [recombination.doped_lifetime(p[f"tau{c}0"], doping, p[f"nsrh{c}"]) for c in "np"]
+        self._surfaces = [
+            (geometry.interface_areas(i.window, i.along_x.at), 1 / i.electron_velocity, 1 / i.hole_velocity)
+            for i in problem.interfaces
+            if i.electron_velocity and i.hole_velocity
+        ]
+        self._p = {coefficient.name: edges.mean(p[coefficient.name]) for coefficient in (*IMPACT, *OF_MODELS)}
+
+    def coefficient(self, carriers: Carriers) -> Dual | None:
+        """The pairs that recombine at each site in a second, for each cm^-6 of excess np."""
+        models, p = self._problem.models, self._semiconductor.parameters
+        densities = carriers.electrons.density, carriers.holes.density
+        srh = partial(recombination.shockley_read_hall, *densities, *self._at_trap)
+        parts = [srh(slowness_n, slowness_p) * areas for areas, slowness_n, slowness_p in self._surfaces]
+        if models & {"srh", "consrh"}:
+            parts.append(srh(*self._lifetimes) * self._volumes)
+        if "auger" in models:
+            parts.append(recombination.auger(*densities, p["augn"], p["augp"]) * self._volumes)
+        return sum(parts[1:], parts[0]) if parts else None
+
+    def terms(self, carriers: Carriers, currents: dict[str, Dual]) -> list[Term]:
+        terms = []
+        if coefficient := self.coefficient(carriers):
+            terms.append(Term(coefficient * carriers.excess * Q, *self._rows, name="recombination"))
+        if self._problem.models & GENERATING_MODELS:
+            ends = self._edges.a, self._edges.b
+            for name, end, current in zip("ab", ends, self.generated(carriers, currents), strict=True):
+                holes, electrons = (rows[end.indices] for rows in self._rows)
+                terms.append(Term(-current, holes, electrons, f"generation {name}"))
+        return terms
+
+    def generated(self, carriers: Carriers, currents: dict[str, Dual]) -> list[Dual]:
+        """The current of the pairs that each edge makes, at its end `a` and at its end `b`."""
+        models, edges = self._problem.models, self._edges
+        volts = carriers.potential * self._semiconductor.thermal_voltage
+        along, across = edges.along(volts), edges.across(volts)
+        halves = [Dual(np.zeros(len(edges.weights)))] * 2
+        if "impact" in models:
+            by_electrons, by_holes = (self._avalanche(s, currents[s.letter], along, across) for s in carriers)
+            halves = [(by_electrons + by_holes) * 0.5] * 2
+        if models & {"bbt.std", "bbt.kl"}:
+            field = (along * along + across * across + _WEAKEST_FIELD**2) ** 0.5
+            rate = field.through(partial(generation.band_to_band, p=self._p, klaassen="bbt.kl" in models))
+            made = rate * (Q * np.maximum(edges.weights, 0) * edges.lengths**2 / 4)
+            window = (carriers.electrons.level + carriers.holes.level).through(generation.tunnelling_window)
+            halves = [half + made * window[end] for half, end in zip(halves, (edges.a, edges.b), strict=True)]
+        return halves
+
+    def _avalanche(self, species: Species, current: Dual, along: Dual, across: Dual) -> Dual:
+        """alpha |J| = (alpha / F) J.E, where F is the field along the current; and J.E is a sum over the edges.
+
+        The current runs down the quasi-Fermi potential. Where that is much flatter than the potential, drift is
+        balanced by diffusion and heats nothing, so F is held to twice its slope.
+        """
+        edges = self._edges
+        level = species.level * (-species.charge * self._semiconductor.thermal_voltage)
+        first, second = edges.along(level), edges.across(level)
+        slope = (first * first + second * second + _WEAKEST_FIELD**2) ** 0.5
+        field = (along * first + across * second) / slope
+        field = at_least(where(field.value < 2 * slope.value, field, slope * 2.0), _WEAKEST_FIELD)
+        temperature, letter = self._problem.temperature, species.letter
+        per_volt = field.through(lambda f: generation.ionisation_coefficient(f, temperature, self._p, letter) / f)
+        return per_volt * at_least(current * along * -edges.lengths, 0.0)

@@ -1,0 +1,118 @@
+"""The charge and the currents of traps, on interfaces and in the bulk."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.equations.assembly import Term
+from dd2d.equations.clock import Clock
+from dd2d.equations.problem import Problem, Traps
+from dd2d.equations.semiconductor import Carriers, Semiconductor
+from dd2d.equations.unknowns import Unknowns
+from dd2d.physics.constants import Q
+from dd2d.physics.dual import Dual, Stencil, exp
+from dd2d.physics.traps import Kinetics, Shape, discretise
+from dd2d.structure.geometry import Geometry
+
+_LEVEL_SPACING = 1.5  # kT; Fermi functions this far apart add up to a straight line within 1e-4
+
+
+@dataclass(frozen=True)
+class Occupied:
+    """A set of traps at one state. Arrays have a row for each level and a column for each site."""
+
+    kinetics: Kinetics
+    lag: Dual | None  # the occupancy less its steady value
+    occupancy: Dual
+
+
+class TrapSet:
+    """The traps of one statement. Their occupancy is solved in closed form, so they add no unknowns."""
+
+    def __init__(
+        self,
+        name: str,
+        traps: Traps,
+        problem: Problem,
+        geometry: Geometry,
+        semiconductor: Semiconductor,
+        unknowns: Unknowns,
+    ) -> None:
+        self.name, self.is_on_interface = name, traps.regions is None
+        if traps.regions is None:
+            sizes = geometry.interface_areas(traps.window, traps.along_x.at)
+        else:
+            volumes = geometry.volumes_inside(traps.window, traps.regions)
+            sizes = (volumes * traps.along_x.at(problem.device.points[:, 0]))[geometry.sites]
+        self.sites = Stencil(np.flatnonzero(sizes))
+        at, bands, kt = self.sites.indices, semiconductor.bands, semiconductor.thermal_voltage
+
+        def here(values: Floats | float) -> Floats:
+            return np.broadcast_to(values, len(sizes))[at]
+
+        # The band edges, in eV from the intrinsic level.
+        top, bottom = here(kt * (bands.log_nc - bands.log_ni)), here(kt * (bands.log_ni - bands.log_nv))
+        self.gap = top - bottom
+        energies, shares = _levels(traps, top, bottom, kt)
+        is_donor = energies < 0 if traps.kind == "amphoteric" else np.full(energies.shape, traps.kind == "donor")
+        self.counts: Floats = traps.density * shares * sizes[at]
+        self._donors: Floats = (self.counts * is_donor).sum(axis=0)
+        self._boltzmann_factor = np.exp(energies / kt) * traps.degeneracy ** np.where(is_donor, -1.0, 1.0)
+        warmth = np.sqrt(problem.temperature / 300)
+        self._capture_n = here(semiconductor.parameters["vthn"]) * warmth * traps.electron_cross_section
+        self._capture_p = here(semiconductor.parameters["vthp"]) * warmth * traps.hole_cross_section
+        self._rows = [block.indices[at] for block in (unknowns.site_potential, unknowns.phi_n, unknowns.phi_p)]
+
+    def occupied(self, carriers: Carriers, clock: Clock | None) -> Occupied:
+        electrons, holes, at = carriers.electrons, carriers.holes, self.sites
+        # Emission follows from detailed balance with the densities as they are, degenerate or confined.
+        kinetics = Kinetics(
+            electron_capture=electrons.density[at] * self._capture_n,
+            electron_emission=exp(electrons.band[at] - electrons.bending[at])
+            * (self._capture_n * self._boltzmann_factor),
+            hole_capture=holes.density[at] * self._capture_p,
+            hole_emission=exp(holes.band[at] - holes.bending[at]) * (self._capture_p / self._boltzmann_factor),
+        )
+        steady = kinetics.steady_occupancy
+        if clock is None:
+            return Occupied(kinetics, None, steady)
+        change = clock.change(self.name, steady, Q * self.counts)
+        lag = -clock.scaled(change) / (kinetics.relaxation + np.asarray(clock.rate))
+        clock.stored[self.name] = (steady.value + lag.value).real
+        return Occupied(kinetics, lag, steady + lag)
+
+    def held_electrons(self, occupied: Occupied) -> Dual:
+        """At each of `sites`, how many elementary charges the traps are negative by."""
+        return (occupied.occupancy * self.counts).total() - self._donors
+
+    def terms(self, carriers: Carriers, clock: Clock | None, carries_current: bool) -> list[Term]:
+        occupied, (potential, electrons, holes) = self.occupied(carriers, clock), self._rows
+        terms = [Term(self.held_electrons(occupied), potential, name=f"{self.name} charge")]
+        if not carries_current:
+            return terms
+        kinetics, charges = occupied.kinetics, Q * self.counts
+        coefficient = (charges * (self._capture_n * self._capture_p) / kinetics.relaxation).total()
+        terms.append(Term(coefficient * carriers.excess[self.sites], holes, electrons))
+        if occupied.lag:
+            for letter, rows, rate in (("n", electrons, kinetics.with_electrons), ("p", holes, kinetics.with_holes)):
+                terms.append(Term((occupied.lag * rate * charges).total(), rows, name=f"{self.name} {letter}"))
+        return terms
+
+
+def _levels(traps: Traps, top: Floats, bottom: Floats, kt: float) -> tuple[Floats, Floats]:
+    """Each level's energy above the intrinsic level at each site, and its share of the density."""
+    if not isinstance(traps.energy, Shape):
+        given, shares = np.array([traps.energy]), np.ones(1)
+    else:
+        low, high = traps.energy_range
+        if traps.kind == "amphoteric":
+            parts = [(max(low, bottom.min(initial=0)), min(high, 0)), (max(low, 0), min(high, top.max(initial=0)))]
+        else:
+            parts = [(max(low, 0), min(high, (top - bottom).max(initial=0)))]
+        given, shares = np.hstack([discretise(traps.energy, *part, _LEVEL_SPACING * kt) for part in parts])
+    given = given[:, None]
+    energies = {"acceptor": top - given, "donor": bottom + given, "amphoteric": given + 0 * top}[traps.kind]
+    return energies, shares[:, None]
