@@ -42,6 +42,7 @@ class Context:
     line: int = 1
     points: int = 0
     work: Work = field(default_factory=Work)
+    structures: list[str] = field(default_factory=list)  # a summary of each run's
     _warned: set[Message] = field(default_factory=set)
 
     def message(self, text: str, line: int | None = None) -> Message:

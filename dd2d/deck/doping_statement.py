@@ -3,19 +3,32 @@
 import math
 from dataclasses import replace
 
+from dd2d._arrays import Floats
 from dd2d.deck.context import Context
 from dd2d.deck.parser import Statement
 from dd2d.errors import InputError
 from dd2d.physics.constants import CM_PER_UM
 from dd2d.structure.box import Box
 from dd2d.structure.builder import DeviceBuilder
-from dd2d.structure.doping import Profile, length_for_junction
+from dd2d.structure.doping import Profile, Shape, Tail, length_for_junction
 
-_SHAPE = ("peak", "characteristic", "junction", "ratio.lateral", "lat.char", "x.char", "y.char", "dose")
+_SHAPE = ("peak", "characteristic", "junction", "ratio.lateral", "lat.char", "x.char", "y.char", "dose", "erfc.lateral")
+_SOLUBILITY = 2e21  # cm^-3: about the most of any dopant that silicon dissolves
+_SILICON_ATOMS = 5e22
+_PUREST = 1e9
+
+
+def check_concentration(concentration: float, context: Context) -> None:
+    if concentration > 100 * _SILICON_ATOMS:
+        raise InputError(f"{concentration:g} is far above silicon's own {_SILICON_ATOMS:g} atoms: doping is in cm^-3")
+    if concentration > _SOLUBILITY:
+        context.warn(f"{concentration:g} cm^-3 is more of a dopant than silicon can dissolve, about {_SOLUBILITY:g}")
+    elif 0 < concentration < _PUREST:
+        context.warn(f"{concentration:g} cm^-3 is less than the purest silicon holds; 10^18 is written 1e18")
 
 
 def read_profile(statement: Statement, builder: DeviceBuilder, context: Context) -> Profile:
-    if (statement.one_of("uniform", "gaussian") or "uniform") == "uniform":
+    if statement.one_of("uniform", "gaussian", "erfc") in ("uniform", None):
         if unused := [name for name in _SHAPE if name in statement]:
             context.warn(f"{', '.join(unused)} has no effect on a uniform profile; add `gaussian` for a graded one")
         return Profile(statement.number("concentration"), statement.box())
@@ -34,22 +47,31 @@ def read_profile(statement: Statement, builder: DeviceBuilder, context: Context)
     given = statement.one_of("characteristic", f"{along}.char", "junction")
     if given is None:
         raise InputError("a graded profile needs characteristic= or junction=")
-    length = _junction_length(statement, builder, box, along) if given == "junction" else statement.number(given)
-    sideways = statement.one_of("lat.char", f"{across}.char", "ratio.lateral") or "ratio.lateral"
-    lateral = statement.number(sideways) * (length if sideways == "ratio.lateral" else 1)
+    shape: Shape = "erfc" if "erfc" in statement else "gaussian"
+    if given == "junction":
+        place = _junction_place(statement, builder, box, along)
+        distance, background = float(box.distances(place)["xy".index(along)]), abs(builder.net_doping_at(*place))
+        length = length_for_junction(shape, distance, statement.number("concentration"), background)
+    else:
+        length = statement.number(given)
+    sideways = statement.one_of("lat.char", f"{across}.char")
+    if sideways and "ratio.lateral" in statement:
+        context.warn(f"{sideways}= gives the lateral length, so ratio.lateral has no effect")
+    lateral = statement.number(sideways) if sideways else statement.number("ratio.lateral") * length
     if statement.one_of("concentration", "dose") == "dose":
-        concentration = statement.number("dose") / (math.sqrt(math.pi) * length * CM_PER_UM)
+        width = math.sqrt(math.pi) if shape == "gaussian" else 2 / math.sqrt(math.pi)
+        concentration = statement.number("dose") / width / length / CM_PER_UM
     else:
         concentration = statement.number("concentration")
-    return Profile(concentration, box, (length, lateral) if along == "x" else (lateral, length))
+    main, side = Tail(shape, length), Tail("erfc" if "erfc.lateral" in statement else "gaussian", lateral)
+    return Profile(concentration, box, (main, side) if along == "x" else (side, main))
 
 
-def _junction_length(statement: Statement, builder: DeviceBuilder, box: Box, along: str) -> float:
+def _junction_place(statement: Statement, builder: DeviceBuilder, box: Box, along: str) -> Floats:
     """The background is sampled at the junction, half-way across the box."""
     axis, whole = "xy".index(along), builder.snap(Box())
-    place = (box.low.clip(whole.low, whole.high) + box.high.clip(whole.low, whole.high)) / 2
+    place: Floats = (box.low.clip(whole.low, whole.high) + box.high.clip(whole.low, whole.high)) / 2
     place[axis] = statement.number("junction")
     if not whole.contains(place):
         raise InputError(f"junction={place[axis]:g} is outside the mesh")
-    background = abs(builder.net_doping_at(*place))
-    return length_for_junction(float(box.distances(place)[axis]), statement.number("concentration"), background)
+    return place

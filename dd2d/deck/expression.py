@@ -104,6 +104,9 @@ class Parser:
             while self._kind() == "text":
                 labels.append(self._take()[1:-1])
             return Call(name, tuple(labels))
+        if name.startswith(("v.", "i.", "vint.")):
+            prefix, _, electrode = name.partition(".")
+            return Call(f"{prefix}.", (electrode,))
         if self.accept("from"):
             return self._search(name, depth)
         return self._call(name, depth) if self.accept("(") else Call(name)
@@ -118,7 +121,7 @@ class Parser:
         arguments: list[Node] = []
         options: list[tuple[str, Node]] = []
         while not self.accept(")"):
-            if (arguments or options) and not self.accept(","):
+            if (arguments or options) and not self.accept(",") and self.peek(1) != "=":
                 self.expect(")")
             if self.peek(1) == "=":
                 options.append(self._option(depth))

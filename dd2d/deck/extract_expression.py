@@ -24,6 +24,7 @@ _BARE_COLUMNS = ("time", "frequency")
 _REDUCTIONS: dict[str, Callable[..., Any]] = {"max": np.max, "min": np.min, "ave": np.mean}
 _OF_A_LINE = {"slope": "slope", "xintercept": "x_intercept", "yintercept": "y_intercept"}
 _SEARCHES = ("x.val from", "y.val from", "grad from", "area from")
+_WINDOW = {"x.min": -math.inf, "x.max": math.inf}
 _CURVE_NAMES = ("curve", "deriv", "maxslope", "minslope", *_OF_A_LINE, *_REDUCTIONS)
 _KIND_NAMES: dict[type, str] = {
     float: "a number",
@@ -58,6 +59,8 @@ class Evaluator:
             return self._figures.value(name, arguments, options)
         if name in _SEARCHES:
             return _search(name, _expect(Curve, arguments[0], name), options)
+        if name in ("curve", "deriv") and options:
+            return _windowed(_expect(Curve, _curve_function(name, arguments), name), options, name)
         if options:
             raise InputError(f"'{name}' takes no {next(iter(options))}=")
         if name in _COLUMN_PREFIXES or name in _BARE_COLUMNS:
@@ -115,13 +118,19 @@ def _curve_function(name: str, arguments: list[Value]) -> Value:
     return float(_REDUCTIONS[name](values[np.isfinite(values)]))
 
 
+def _windowed(curve: Curve, options: dict[str, Value], name: str) -> Curve:
+    if others := [option for option in options if option not in _WINDOW]:
+        raise InputError(f"'{name}' takes {'= and '.join(_WINDOW)}=, not {others[0]}=")
+    return curve.between(*(_expect(float, options.get(option, end), option) for option, end in _WINDOW.items()))
+
+
 def _search(name: str, curve: Curve, options: dict[str, Value]) -> float:
+    if name == "area from":
+        return _windowed(curve, options, name).area()
     numbers = {option: _expect(float, value, option) for option, value in options.items()}
     occurrence = numbers.pop("val.occno", 1.0)
     if not occurrence.is_integer():
         raise InputError("val.occno must be a whole number")
-    if name == "area from" and not numbers:
-        return curve.area()
     if name == "x.val from" and set(numbers) == {"y.val"}:
         return curve.x_at(numbers["y.val"], int(occurrence))
     if name == "y.val from" and set(numbers) == {"x.val"}:
@@ -129,5 +138,5 @@ def _search(name: str, curve: Curve, options: dict[str, Value]) -> float:
     if name == "grad from" and set(numbers) in ({"x.val"}, {"y.val"}):
         x = numbers["x.val"] if "x.val" in numbers else curve.x_at(numbers["y.val"], int(occurrence))
         return curve.derivative().y_at(x)
-    needed = {"x.val from": "`where y.val=`", "area from": "no `where`"}.get(name, "`where x.val=`")
+    needed = "`where y.val=`" if name == "x.val from" else "`where x.val=`"
     raise InputError(f"`{name}` takes {needed}")

@@ -17,7 +17,7 @@ from dd2d.errors import InputError
 from dd2d.extraction.curves import Curve
 from dd2d.results.log import Log, csv_text
 
-_VALUE = r"""\s*=\s*((?:\$?"[^"]*"|'[^']*'|[^\s"'])+)"""
+_VALUE = r"""\s*=\s*("(?:\$"[^"]*"|[^"])*"|'[^']*'|(?:\$"[^"]*"|\$'[^']*'|[^\s"'])+)"""
 _SETTINGS = {
     "name": re.compile(rf"(?<!\S)name{_VALUE}", re.IGNORECASE),
     "infile": re.compile(rf"(?<!\S)inf(?:i|il|ile)?{_VALUE}", re.IGNORECASE),
@@ -25,8 +25,8 @@ _SETTINGS = {
     "datafile": re.compile(rf"(?<!\S)dataf(?:i|il|ile)?{_VALUE}", re.IGNORECASE),
 }
 _OF_A_STRUCTURE = re.compile(
-    r"\b(?:thickness|xj|1dvt|1dcapacitance|sheet\.res|[np]\.sheet\.res|surf\.conc|2d\.\w+|depth|m(?:ax|in)\.conc)\b"
-    r"""(?=(?:[^"]*"[^"]*")*[^"]*$)|^(?:start|cont|done)\b""",
+    r"(?<![\w$@.])(?:thickness|xj|1d\w+|(?:[np]\.)?sheet\.res|surf\.conc|2d\.\w+|depth|m(?:ax|in)\.(?:conc|bound)"
+    r"|mat\.occno|impurity)\b|^(?:start|cont|done)\b",
     re.IGNORECASE,
 )
 
@@ -45,6 +45,8 @@ class ExtractStatement:
                 settings[setting] = unquoted(context.variables.substitute(match[1]))
                 rest = rest[: match.start()] + rest[match.end() :]
         rest = rest.strip()
+        if "name" in settings:
+            context.variables.declare(settings["name"])
         if "infile" in settings:
             if not settings["infile"].lower().endswith((".str", ".vtu")):
                 context.workspace.log(settings["infile"])
@@ -52,7 +54,7 @@ class ExtractStatement:
         if rest.lower() in ("init", "initialize", "initialise"):
             if "infile" not in settings:
                 raise InputError('`extract init` needs infile="..."')
-        elif _OF_A_STRUCTURE.search(rest):
+        elif _OF_A_STRUCTURE.search(re.sub(r""""[^"]*"|'[^']*'|\{[^}]*\}""", "", rest)):
             context.variables.assign(settings.get("name", ""), math.nan)
             context.lacks("EXTRACT works on logs, not structures: `dd2d view --cut` gives a profile as CSV")
         else:
@@ -66,7 +68,6 @@ class ExtractStatement:
         name = settings.get("name", figure)
         if not name:
             raise InputError('EXTRACT needs name="..."')
-        # Set first, so that an error here is not followed by one for each later use of the name.
         context.variables.assign(name, math.nan)
         figures = Figures(context.workspace.log, self._latest_log, self._solving.log_names, self._squares)
         evaluator = Evaluator(self._latest_log, figures)

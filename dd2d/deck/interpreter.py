@@ -2,51 +2,26 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 from dd2d.deck import limits
 from dd2d.deck.context import Context
-from dd2d.deck.extract_statement import ExtractStatement
 from dd2d.deck.loops import Loops
+from dd2d.deck.outline import Outline
 from dd2d.deck.parser import Statement, identify, parse_statement
-from dd2d.deck.physics_statements import PhysicsStatements
-from dd2d.deck.plot_statement import tonyplot
-from dd2d.deck.solve_statements import SolveStatements
+from dd2d.deck.run import Run
 from dd2d.deck.source import Line
-from dd2d.deck.structure_statements import StructureStatements
 from dd2d.deck.variables import unquoted
 from dd2d.errors import ConvergenceError, DeckError, InputError, Message, did_you_mean
-from dd2d.physics.materials import UnsupportedMaterialError
 
-_OTHER_TOOLS = ("athena", "devedit", "ssuprem3", "ssuprem4", "victoryprocess", "victorymesh", "smartspice", "utmost")
+_OTHER_TOOLS = (
+    *("athena", "devedit", "ssuprem3", "ssuprem4", "smartspice", "utmost"),
+    *("victoryprocess", "victorymesh", "victorydevice", "victoryd"),
+)
 _OUR_TOOLS = ("atlas", "internal", "dd2d")
-# After an error in one of these, later statements cannot be carried out, only parsed.
+# After an error in one of these, later statements cannot be carried out, only checked against the outline.
 _FOUNDATIONS = ("mesh", "x.mesh", "y.mesh", "region", "electrode", "log", "save", "load")
-
-
-class _Run:
-    """Everything that a GO statement starts afresh."""
-
-    def __init__(self, context: Context) -> None:
-        self.structure = structure = StructureStatements(context)
-        physics = PhysicsStatements(context, structure)
-        self.solving = solving = SolveStatements(context, structure, physics)
-        self.handlers: dict[str, Callable[[Statement], None]] = {
-            "mesh": structure.mesh,
-            "x.mesh": structure.mesh_line,
-            "y.mesh": structure.mesh_line,
-            "region": structure.region,
-            "electrode": structure.electrode,
-            "doping": structure.doping,
-            **physics.handlers,
-            **solving.handlers,
-            "tonyplot": partial(tonyplot, context),
-            "extract": ExtractStatement(context, structure, solving).extract,
-        }
 
 
 class Interpreter:
@@ -54,10 +29,11 @@ class Interpreter:
         self._context = context
         self._lines = context.source.lines
         self._loops = Loops(context.variables)
-        self._run = _Run(context)
+        self._run, self._outline = Run(context), Outline()
         self._next = 0
         self._errors: dict[Message, None] = {}
         self._only_parses = False
+        self._diagnosed: set[str] = set()
 
     def run(self) -> None:
         """A rehearsal goes on after an error, to report them all. The real run stops at its first."""
@@ -65,17 +41,18 @@ class Interpreter:
         if not self._lines:
             raise DeckError([context.message("the deck has no statements")])
         for _ in range(limits.STATEMENTS_RUN):
-            if self._next >= len(self._lines) or len(self._errors) >= limits.ERRORS_LISTED:
+            if self._next >= len(self._lines) or (self._errors and not context.is_rehearsal):
+                break
+            if len(self._errors) >= limits.ERRORS_LISTED:
+                self._fail("there are too many errors to list; the rest of the deck is not checked")
                 break
             self._step()
-            if self._errors and not context.is_rehearsal:
-                break
         else:
             self._fail(f"a deck may run at most {limits.STATEMENTS_RUN:,} statements, counting each pass of a loop")
-        if not self._errors:
+        if self._next >= len(self._lines):
             for line in self._loops.unclosed_lines:
                 self._fail("this LOOP has no L.END", line)
-            self._finish_run()
+            self._finish_run(is_last=True)
         if self._errors:
             raise DeckError(sorted(self._errors, key=lambda message: message.line))
 
@@ -90,18 +67,20 @@ class Interpreter:
         try:
             statement = self._parse(line)
             name = statement.spec.name
-            if statement.errors:
-                self._only_parses |= name in _FOUNDATIONS
+            self._outline.follow(statement)
+            self._only_parses |= bool(statement.errors) and name in _FOUNDATIONS
             self._execute(statement)
         except InputError as error:
             self._fail(str(error))
             self._only_parses |= name is None or name in _FOUNDATIONS
+            if name is None and line.text[:1] in "eE":  # it may have been meant for an electrode
+                self._outline.lose_track()
         except ConvergenceError as error:
             raise ConvergenceError(str(context.message(str(error)))) from None
 
     def _parse(self, line: Line) -> Statement:
         context = self._context
-        electrodes = None if self._only_parses else self._run.structure.electrodes
+        electrodes = self._outline.electrodes if self._only_parses else self._run.structure.electrodes
         statement = parse_statement(line, context.variables, electrodes)
         for number, text in statement.notes:
             context.warn(text, number)
@@ -134,20 +113,15 @@ class Interpreter:
             self._set(statement)
         elif name == "title":
             context.workspace.result.title = self._title(statement)
-        elif statement.errors:
-            pass
         elif name == "assign":
             self._loops.assign(statement)
         elif name in self._run.handlers:
             # A structure that rests on an extracted value cannot be built until that value is known.
             self._only_parses |= statement.has_unknown and name not in ("solve", "contact", "interface")
-            if not self._only_parses:
-                try:
-                    self._run.handlers[name](statement)
-                except UnsupportedMaterialError as error:
-                    context.lacks(str(error))
-            elif name == "extract" and (match := re.search(r"""name\s*=\s*("[^"]*"|\S+)""", statement.rest, re.I)):
-                context.variables.assign(unquoted(match[1]), math.nan)
+            if self._only_parses or statement.errors:
+                self._outline.check(statement, context.variables, context.skips_unsupported)
+            else:
+                self._run.execute(statement)
 
     def _title(self, statement: Statement) -> str:
         with suppress(InputError):  # a title may speak of dollars
@@ -155,27 +129,28 @@ class Interpreter:
         return unquoted(statement.rest)
 
     def _set(self, statement: Statement) -> None:
-        match = re.fullmatch(r"""("[^"]+"|'[^']+'|[\w.]+)\s*=\s*(\S.*?)(?:\s+nominal)?""", statement.rest)
+        match = re.fullmatch(r"""("[^"]+"|'[^']+'|[\w.]+)\s*=\s*(\S.*)""", statement.rest)
         if match is None:
             raise InputError("write SET as `set NAME = VALUE`")
         name, variables = unquoted(match[1]), self._context.variables
         try:
             if re.search(r"""^[^"']*=""", match[2]):
                 raise InputError("SET takes one variable to a line")
-            variables.set(name, match[2])
+            variables.set(name, match[2].removesuffix(" nominal").rstrip())
         except InputError:
-            variables.assign(name, math.nan)  # so that each later use is not an error too
+            variables.declare(name)
             raise
 
     def _go(self, statement: Statement) -> None:
-        self._finish_run()
-        self._run = _Run(self._context)
+        self._finish_run(is_last=False)
+        self._run, self._outline = Run(self._context), Outline()
         tool = next(iter(statement.rest.lower().split()), "")
         if tool in _OTHER_TOOLS:
             while self._next < len(self._lines) and not self._starts_run(self._next):
                 self._next += 1
             self._only_parses |= not self._context.skips_unsupported
-            self._context.lacks(f"`go {tool}` is not supported: draw the device with MESH, REGION and DOPING")
+            advice = "say `go atlas`" if "victoryd" in tool else "draw the device with MESH, REGION and DOPING"
+            self._context.lacks(f"`go {tool}` is not supported: {advice}")
         elif tool not in _OUR_TOOLS:
             raise InputError(f"GO needs a simulator, such as `go atlas`{did_you_mean(tool, _OUR_TOOLS + _OTHER_TOOLS)}")
 
@@ -191,10 +166,18 @@ class Interpreter:
             return identify(self._lines[index])[0].name == "go"
         return False
 
-    def _finish_run(self) -> None:
-        """A structure that was never solved is still checked."""
-        if self._run.structure.is_begun and not self._only_parses and not self._errors:
-            try:
-                self._run.structure.device  # noqa: B018
-            except InputError as error:
-                self._fail(str(error))
+    def _finish_run(self, is_last: bool) -> None:
+        """A run that only builds a structure leaves its contacts to a later one."""
+        context, run = self._context, self._run
+        if not run.structure.is_begun or self._only_parses or self._errors:
+            return
+        try:
+            findings = sorted(run.finish(checks_physics=run.has_solved or (is_last and not context.points)))
+        except InputError as error:
+            self._fail(str(error), run.structure.origins.mesh)
+            return
+        # A structure that is reloaded, or built again in a loop, is not warned of again.
+        for line, text in findings:
+            if text not in self._diagnosed:
+                context.warn(text, line)
+        self._diagnosed.update(text for _, text in findings if not text.startswith("this "))

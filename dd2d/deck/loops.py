@@ -50,6 +50,9 @@ class Loops:
 
     def assign(self, statement: Statement) -> None:
         name, passes = statement.text("name"), self._open[-1].done if self._open else 0
+        self._variables.declare(name)
+        if statement.errors:
+            return
         if statement.one_of("n.value", "c.value") == "c.value":
             self._variables.assign(name, statement.text("c.value"))
             return

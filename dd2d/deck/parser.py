@@ -74,11 +74,13 @@ class Statement:
 def identify(line: Line) -> tuple[StatementSpec, str]:
     """The statement that a line begins with, and the rest of the line."""
     word = line.text.split(maxsplit=1)[0]
-    spec = look_up(word.lower(), BY_NAME)
+    spec = look_up(word.lower(), BY_NAME, lambda spec: not spec.lacking)
     if spec is None:
-        hint = did_you_mean(word.lower(), BY_NAME)
+        hint = did_you_mean(word[:60].lower(), BY_NAME)
         if "=" in word or word.startswith(("-", "+")) or word.lower().endswith((".set", ".log", ".str")):
             hint = "; to continue a statement, end the line before with a backslash"
+        elif word.startswith(("$", "//", "%", "*", ";")):
+            hint = "; a comment starts with #"
         raise InputError(f"unknown statement '{word[:60]}'{hint}")
     return spec, line.text[len(word) :]
 
@@ -95,12 +97,21 @@ def parse_statement(line: Line, variables: Variables, electrodes: dict[str, str]
         for offset, name, value in split_words(rest):
             number = line.number + rest.count("\n", 0, offset)
             try:
-                text = None if value is None else unquoted(variables.substitute(value))
-                statement.has_unknown |= arithmetic.UNKNOWN in (text or "")
-                _add(statement, number, variables.substitute(name).lower(), text, electrodes)
+                for word, text in _substituted(name, value, variables):
+                    if arithmetic.UNKNOWN in word + (text or ""):
+                        statement.has_unknown = True
+                    if arithmetic.UNKNOWN not in word:
+                        _add(statement, number, word.lower(), text and unquoted(text), electrodes)
             except InputError as error:
                 statement.errors.append((number, str(error)))
     return statement
+
+
+def _substituted(name: str, value: str | None, variables: Variables) -> list[tuple[str, str | None]]:
+    """A variable that stands alone may hold several words, or none."""
+    if value is None:
+        return [(word, text) for _, word, text in split_words(variables.substitute(name))]
+    return [(variables.substitute(name), variables.substitute(value))]
 
 
 def split_words(text: str) -> Iterator[tuple[int, str, str | None]]:
@@ -127,7 +138,8 @@ def split_words(text: str) -> Iterator[tuple[int, str, str | None]]:
 
 def _goes_on(value: str, following: str) -> bool:
     is_open = value.count("(") > value.count(")") and not value.startswith(('"', "'"))
-    return not value or is_open or value[-1] in "+-*/" or following in "+-*/"
+    is_word = re.fullmatch(r"\^?[A-Za-z][\w.]*", following)  # as after name=n+
+    return not value or is_open or (value[-1] in "+-*/" and not is_word) or following in ("+", "-", "*", "/")
 
 
 def _add(statement: Statement, line: int, name: str, text: str | None, electrodes: dict[str, str] | None) -> None:
@@ -136,16 +148,20 @@ def _add(statement: Statement, line: int, name: str, text: str | None, electrode
     if text is None and _is_bare_material(name, spec):
         name, text = "material", name
     is_drive = spec.name == "solve" and text is not None and name[:1] in ("v", "i") and name not in spec.by_name
-    parameter = None if is_drive and name[1:] in (electrodes or {}) else look_up(name, spec.by_name)
+    parameter = None
+    if not (is_drive and name[1:] in (electrodes or {})):
+        parameter = look_up(name, spec.by_name, lambda known: known.can_be_written(text is not None))
     if parameter is None and is_drive:
         key = name[0], _electrode(name, electrodes, spec)
         if key in statement.drives:
             raise InputError(f"{name}= is given twice")
         statement.drives[key] = _number(name, text)
     elif parameter is None:
-        hint = did_you_mean(name, [*spec.by_name, *(MATERIALS if BARE_MATERIAL.name in spec.by_name else ())])
+        hint = did_you_mean(name[:60], [*spec.by_name, *(MATERIALS if BARE_MATERIAL.name in spec.by_name else ())])
         if re.match(r"[-+.\d]", name):
             hint = "; a value needs a name and an equals sign before it"
+        elif name == "\\":
+            hint = "; a backslash continues a statement only at the end of a line"
         message = f"{spec.name.upper()} has no parameter '{name[:60]}'{hint}"
         # OUTPUT only picks what is saved, so a slip in it cannot change an answer.
         (statement.notes if spec.name == "output" else statement.errors).append((line, message))

@@ -8,6 +8,7 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from dd2d.deck import limits
+from dd2d.deck.table import BY_NAME
 from dd2d.errors import InputError
 from dd2d.results.files import GUESSED_ENCODING, read_text
 
@@ -25,11 +26,11 @@ _PLAIN_FORMS = str.maketrans(
         "\ufb02": "fl",
         "\ufb03": "ffi",
         "\ufb04": "ffl",
-        "\u2217": "*",
+        **dict.fromkeys("\u2217\u00d7", "*"),
         "\u02c6": "^",
     }
 )
-_BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|=#|[^#])*+""")
+_BEFORE_COMMENT = re.compile(r"""(?:"[^"]*"|'[^']*'|=#(?=\d)|[^#])*+""")
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,12 @@ class Source:
 
 def split_lines(text: str) -> tuple[Line, ...]:
     statements: list[tuple[int, list[str]]] = []
-    continues = False
-    for number, raw in enumerate(re.split("\r*\n|[\r\u2028\u2029]", text.translate(_PLAIN_FORMS)), start=1):
+    continues = after_comment = False
+    for number, raw in enumerate(re.split("\r{0,2}\n|[\r\u2028\u2029]", text.translate(_PLAIN_FORMS)), start=1):
         plain = re.sub(r"\s", " ", raw).strip()
+        # The comment may have been the statement's last line.
+        if after_comment and plain.partition(" ")[0].lower() in BY_NAME:
+            continues = False
         is_title = not continues and plain[:6].lower() == "title "
         code = plain if is_title else _without_comment(plain)
         if continues:
@@ -71,7 +75,8 @@ def split_lines(text: str) -> tuple[Line, ...]:
             statements.append((number, [code.removesuffix("\\")]))
         else:
             continue
-        continues = code.endswith("\\") or (continues and plain.startswith("#"))
+        is_comment = continues and plain.startswith("#")
+        continues, after_comment = code.endswith("\\") or is_comment, is_comment and not plain.endswith("\\")
     return tuple(Line(number, "\n".join(parts).rstrip()) for number, parts in statements)
 
 

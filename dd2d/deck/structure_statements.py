@@ -1,11 +1,16 @@
-"""MESH, X.MESH, Y.MESH, REGION, ELECTRODE and DOPING."""
+"""MESH, X.MESH, Y.MESH, ELIMINATE, REGION, ELECTRODE and DOPING."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from dd2d.deck.context import Context
-from dd2d.deck.doping_statement import read_profile
+from dd2d.deck.doping_statement import check_concentration, read_profile
+from dd2d.deck.electrode_statement import electrode_box
+from dd2d.deck.mesh_import import import_mesh, shorted
 from dd2d.deck.parser import Statement
 from dd2d.errors import InputError, did_you_mean
 from dd2d.physics.materials import UnsupportedMaterialError, find_material
@@ -14,10 +19,24 @@ from dd2d.structure.builder import DeviceBuilder
 from dd2d.structure.device import Device, Electrode, Region
 from dd2d.structure.doping import Profile
 from dd2d.structure.grid import Axis, triangulate
+from dd2d.structure.metals import UNNAMED
+
+_INDICES = {"ix.low": "x_min", "ix.high": "x_max", "iy.low": "y_min", "iy.high": "y_max"}
 
 
 def named_material(statement: Statement) -> str | None:
     return statement.optional_text("material")
+
+
+@dataclass
+class Origins:
+    """The line of the deck that made each part, for warnings about the finished structure."""
+
+    mesh: int = 0
+    regions: dict[int, int] = field(default_factory=dict)  # by number
+    electrodes: dict[str, int] = field(default_factory=dict)
+    profiles: list[int] = field(default_factory=list)
+    boxes: list[tuple[int, str, Box]] = field(default_factory=list)  # of regions and gates, before snapping
 
 
 class StructureStatements:
@@ -28,14 +47,29 @@ class StructureStatements:
         self._builder: DeviceBuilder | None = None
         self._device: Device | None = None
         self._terminals: tuple[Electrode, ...] | None = None
+        self._regions_from_file = 0
         self.width: float | None = None
-        self.is_begun = False
+        self.outfile: str | None = None
+        self.origins = Origins()
+        self.handlers: dict[str, Callable[[Statement], None]] = {
+            "mesh": self.mesh,
+            "x.mesh": self.mesh_line,
+            "y.mesh": self.mesh_line,
+            "eliminate": self.eliminate,
+            "region": self.region,
+            "electrode": self.electrode,
+            "doping": self.doping,
+        }
+
+    @property
+    def is_begun(self) -> bool:
+        return self.origins.mesh > 0
 
     @property
     def builder(self) -> DeviceBuilder:
         if self._builder is None:
             if not self.is_begun:
-                raise InputError("there is no structure yet: begin with MESH, X.MESH and Y.MESH")
+                raise InputError("there is no structure yet: begin with MESH, X.MESH and Y.MESH, or `mesh infile=`")
             self._builder = DeviceBuilder(*triangulate(*self._axes.values()))
         return self._builder
 
@@ -48,107 +82,142 @@ class StructureStatements:
     @property
     def electrodes(self) -> dict[str, str]:
         """Each electrode's name, by its number and by that name."""
-        if self._terminals is None:
-            self._terminals = self._builder.terminals() if self._builder else None
-        known = self._terminals or ()
-        return {**{str(e.number): e.name for e in known}, **{e.name: e.name for e in known}}
+        if self._builder is None:
+            return {}
+        known = self._terminals = self._terminals or self._builder.terminals()
+        by_number = {**{e.number: e.name for e in known}, **self._builder.electrode_numbers}
+        return {**{str(number): name for number, name in by_number.items()}, **{e.name: e.name for e in known}}
 
     def electrode_name(self, name_or_number: str) -> str:
-        key, known = name_or_number.lower(), self.electrodes
-        if key not in known:
-            names = ", ".join(dict.fromkeys(known.values())) or "none"
-            hint = did_you_mean(key, known.values()) or f"; the electrodes so far are {names}"
-            raise InputError(f"there is no electrode '{name_or_number}'{hint}")
-        return known[key]
+        return find_electrode(name_or_number, self.electrodes)
 
     def _edit(self) -> DeviceBuilder:
         self._device = self._terminals = None
         return self.builder
 
     def mesh(self, statement: Statement) -> None:
-        if self.is_begun:
+        if self._builder or any(axis.lines for axis in self._axes.values()):
             raise InputError("this run already has a mesh: put `go atlas` before a new one")
-        self.is_begun = True
+        self.origins.mesh = self._context.line
         self._spacing_factor = statement.number("space.mult")
-        self.width = statement.number("width") if "width" in statement else None
-        if "infile" in statement:
-            self._builder = DeviceBuilder.from_device(self._context.workspace.load(statement.text("infile")).device)
+        self.width = statement.number("width") if "width" in statement else self.width
+        self.outfile = statement.optional_text("outfile")
+        file = statement.optional_text("infile")
+        if file and self._spacing_factor != 1:
+            self._context.warn("space.mult has no effect on a mesh from a file")
+        if file and file.lower().endswith(".msh"):
+            self._builder = import_mesh(statement, self._context)
+        elif "units" in statement:
+            raise InputError("units= is for a Gmsh file, whose name ends in .msh; decks are always in um")
+        elif file:
+            self._builder = DeviceBuilder.from_device(self._context.workspace.load(file).device)
+        self._regions_from_file = len(self._builder.regions) if self._builder else 0
 
     def mesh_line(self, statement: Statement) -> None:
         if self._builder is not None:
             raise InputError("the mesh is already fixed: mesh lines come before REGION, and not after `mesh infile=`")
-        self.is_begun = True
+        self.origins.mesh = self.origins.mesh or self._context.line
         axis, location = self._axes[statement.spec.name], statement.number("location")
         if statement.one_of("node", "spacing") == "node":
             axis.add_by_number(location, statement.integer("node"), statement.number("ratio"))
         elif "ratio" in statement:
             raise InputError("ratio= goes with node=, not with spacing=")
         else:
+            if axis.has_passed(location):
+                self._context.warn(f"the line at {location:g} comes after one at {axis.lines[-1]:g}; they are sorted")
             axis.add_by_spacing(location, statement.number("spacing") * self._spacing_factor)
 
+    def eliminate(self, _statement: Statement) -> None:
+        self._context.warn("ELIMINATE removes no nodes here, so the mesh is finer than Atlas's")
+
     def region(self, statement: Statement) -> None:
-        builder = self._edit()
-        try:
-            material = find_material(statement.text("material"))
-        except UnsupportedMaterialError as error:
-            self._context.lacks(str(error))
-            self._context.warn("this region is simulated as silicon")
-            material = find_material("silicon")
+        builder, box = self._edit(), self._box(statement)
+        name, material = (statement.optional_text("name") or "").lower(), self._material(statement)
         following = max((region.number for region in builder.regions), default=0) + 1
         number = statement.integer("number") if "number" in statement else following
-        builder.add_region(
-            Region(number, material.name, (statement.optional_text("name") or "").lower()), statement.box()
-        )
-        for name, concentration in statement.numbers(["donors", "acceptors"]).items():
-            builder.add_doping(Profile(concentration, Box()), name == "donors", builder.find_regions(str(number), None))
+        selector = str(number) if "number" in statement else name
+        from_file = [
+            r for r in builder.regions[: self._regions_from_file] if selector in (str(r.number), r.name or None)
+        ]
+        if box == Box() and (from_file or "modify" in statement):
+            indices = builder.find_regions(selector, None)
+            for index in indices:
+                builder.regions[index] = replace(builder.regions[index], material=material)
+        else:
+            if box == Box() and self._regions_from_file:
+                known = ", ".join(r.name or str(r.number) for r in builder.regions)
+                raise InputError(f"this region would cover the whole mesh: give it bounds, or name one of {known}")
+            indices = [builder.add_region(Region(number, material, name), box)]
+            self.origins.regions.setdefault(number, self._context.line)
+            self.origins.boxes.append((self._context.line, f"region {number}", box))
+        for kind, concentration in statement.numbers(["donors", "acceptors"]).items():
+            self._add_doping(Profile(concentration, Box()), kind == "donors", indices)
+
+    def _material(self, statement: Statement) -> str:
+        if "material" in statement or not statement.unsupported:
+            try:
+                return find_material(statement.text("material")).name
+            except UnsupportedMaterialError as error:
+                self._context.lacks(str(error))
+        self._context.warn("this region is simulated as silicon")
+        return "silicon"
 
     def electrode(self, statement: Statement) -> None:
-        builder = self._edit()
+        builder, box = self._edit(), self._box(statement)
         number = statement.integer("number") if "number" in statement else None
         if "name" in statement or number is None:
             name = statement.text("name").lower()
         else:
-            name = next((e.name for e in builder.electrodes if e.number == number), str(number))
+            name = builder.electrode_numbers.get(number, str(number))
+        if name.startswith(UNNAMED):
+            raise InputError(f"a name that starts with {UNNAMED} is kept for a metal region with no electrode")
+        whole = builder.snap(Box())
         if "region" in statement:
-            nodes = builder.nodes_in_regions(builder.find_regions(statement.text("region"), None))
+            if placed := [word for word in ("top", "bottom", "left", "right", "length") if word in statement]:
+                self._context.warn(f"region= places this electrode, so '{placed[0]}' has no effect")
+            inside = builder.nodes_in_regions(builder.find_regions(statement.text("region"), None))
+            nodes = np.intersect1d(inside, builder.nodes_in_box(box))
         else:
-            nodes = builder.nodes_in_box(_electrode_box(statement, name, builder.snap(Box())))
+            box = electrode_box(statement, name, box, whole)
+            nodes = builder.nodes_in_box(box)
+            if not box.meets(whole):
+                self._context.warn(f"electrode '{name}' lies outside the mesh, so it is moved to the nearest edge")
+            elif "gate" in name:
+                self.origins.boxes.append((self._context.line, f"electrode '{name}'", box))
+        self.origins.electrodes.setdefault(name, self._context.line)
         for other in builder.add_electrode(name, number, nodes):
-            self._context.warn(
-                f"electrodes '{name}' and '{other}' touch, which shorts them; '{name}' takes the shared nodes"
-            )
+            self._context.warn(shorted(name, other))
 
     def doping(self, statement: Statement) -> None:
         builder = self._edit()
         kind = statement.one_of("n.type", "p.type")
         if kind is None:
             raise InputError("DOPING needs n.type or p.type")
-        selectors = statement.optional_text("region"), statement.optional_text("material")
+        selectors = statement.optional_text("region"), named_material(statement)
         regions = builder.find_regions(*selectors) if any(selectors) else None
-        builder.add_doping(read_profile(statement, builder, self._context), kind == "n.type", regions)
+        self._add_doping(read_profile(statement, builder, self._context), kind == "n.type", regions)
+
+    def _add_doping(self, profile: Profile, donor: bool, regions: list[int] | None) -> None:
+        check_concentration(profile.concentration, self._context)
+        self.builder.add_doping(profile, donor, regions)
+        self.origins.profiles.append(self._context.line)
+
+    def _box(self, statement: Statement) -> Box:
+        """The bounds, given as places or as the numbers of mesh lines."""
+        bounds = {}
+        for name, index in statement.numbers(list(_INDICES)).items():
+            statement.one_of(name, _INDICES[name].replace("_", "."))
+            lines = self.builder.lines["xy".index(name[1])]
+            if index > len(lines):
+                raise InputError(f"{name}={index:g} is beyond the mesh, which has {len(lines)} lines that way")
+            bounds[_INDICES[name]] = float(lines[int(index) - 1])
+        return replace(statement.box(), **bounds)
 
 
-def _electrode_box(statement: Statement, name: str, whole: Box) -> Box:
-    box = statement.box()
-    has_x, has_y = (any(f"{axis}.{end}" in statement for end in ("min", "max")) for axis in "xy")
-    level, side = statement.one_of("top", "bottom"), statement.one_of("left", "right")
-    if "length" in statement:
-        length = statement.number("length")
-        if "x.min" in statement and "x.max" in statement:
-            raise InputError("x.min, x.max and length are one too many")
-        if "x.max" in statement or side == "right":
-            end = min(box.x_max, whole.x_max)
-            box = replace(box, x_min=end - length, x_max=end)
-        else:
-            start = max(box.x_min, whole.x_min)
-            box = replace(box, x_min=start, x_max=start + length)
-    elif side and not has_x:
-        edge = whole.x_min if side == "left" else whole.x_max
-        box = replace(box, x_min=edge, x_max=edge)
-        if not level:
-            return box
-    if has_y:
-        return box
-    is_placed = level or has_x or "length" in statement
-    edge = whole.y_max if level == "bottom" or (name == "substrate" and not is_placed) else whole.y_min
-    return replace(box, y_min=edge, y_max=edge)
+def find_electrode(name_or_number: str, known: dict[str, str]) -> str:
+    key = name_or_number.lower()
+    if key not in known:
+        names = ", ".join(dict.fromkeys(known.values())) or "none"
+        hint = did_you_mean(key, known.values()) or f"; the electrodes so far are {names}"
+        raise InputError(f"there is no electrode '{name_or_number}'{hint}")
+    return known[key]

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from dd2d.deck import arithmetic, limits
 from dd2d.errors import InputError, did_you_mean
 
-_REFERENCE = re.compile(r"""\$"([^"]+)"|\$'([^']+)'|\$\{([^}]+)\}|([$@])(\w+)(\|?)""")
+_REFERENCE = re.compile(
+    r"""\$(?:"(?P<a>[^"]+)"|'(?P<b>[^']+)'|\{(?P<c>[^}]+)\}|(?P<d>\w[\w.]*)\||(?P<bare>\w[\w.]*))|@(?P<at>\w+)\|?"""
+)
+_ARITHMETIC = re.compile(r"[-+.\d]+(?:[eE][-+]?\d+)?|[-+]?\d*,\d.*|(?!\.+/)[-+.(\d].*[*/^()\s].*|\w+\(.*")
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
 
 
@@ -24,21 +27,35 @@ def value_of(text: str) -> float | str:
     try:
         return arithmetic.evaluate(text)
     except InputError as error:
-        if re.fullmatch(r"[-+.\d]+(?:[eE][-+]?\d+)?|[-+]?\d*,\d.*|[-+.(\d].*[*/^()\s].*|\w+\(.*", text):
-            raise InputError(f"cannot work out '{text}': {error}") from None
+        if _ARITHMETIC.fullmatch(text):
+            raise InputError(f"cannot work out '{text[:60]}': {error}") from None
         return text
 
 
 class Variables:
     def __init__(self, overrides: Mapping[str, float | str]) -> None:
         self._overrides = dict(overrides)
-        self._values = dict(overrides)
+        self._values: dict[str, float | str] = {}
+        self._spellings: dict[str, set[str]] = {}  # by their lower case
+        for name, value in overrides.items():
+            self._store(name, value)
         self.unused_overrides = set(overrides)
         self.assigned: set[str] = set()
 
     def assign(self, name: str, value: float | str) -> None:
-        self._values[name] = value
+        self._store(name, value)
         self.assigned.add(name)
+
+    def declare(self, name: str) -> None:
+        """Make a name known, with no value yet, so that an error in giving it one is not repeated at each use."""
+        if name not in self._values:
+            self.assign(name, math.nan)
+
+    def _store(self, name: str, value: float | str) -> None:
+        if len(name) > limits.NAME_CHARACTERS:
+            raise InputError(f"a variable's name may have at most {limits.NAME_CHARACTERS} characters")
+        self._values[name] = value
+        self._spellings.setdefault(name.lower(), set()).add(name)
 
     def set(self, name: str, text: str) -> None:
         """SET: a value given from outside wins, except where the deck goes on to change the variable's own value."""
@@ -64,19 +81,25 @@ class Variables:
         return _REFERENCE.sub(replacement, text)
 
     def _expand(self, match: re.Match[str]) -> str:
-        word = match[1] or match[2] or match[3] or match[5]
+        form = str(match.lastgroup)
+        word = match[form]
         # A bare name has no closing mark, so the longest variable that starts the word is meant.
-        lengths = range(len(word), 0, -1) if match[4] == "$" and not match[6] else [len(word)]
+        lengths = range(min(len(word), limits.NAME_CHARACTERS), 0, -1) if form == "bare" else [len(word)]
         for length in lengths:
-            if (name := _same_name(word[:length], self._values)) is not None:
+            name, rest = _same_name(word[:length], self._spellings.get(word[:length].lower(), ())), word[length:]
+            if name is None:
+                continue
+            value = self._values[name]
+            # With only lg set, $lg2 is a slip, and must not pass for a number with one more digit.
+            if isinstance(value, str) or not rest[:1].isdigit():
                 self.unused_overrides.discard(name)
-                return _as_text(self._values[name]) + word[length:]
-        if match[4] == "@":
+                return _as_text(value) + rest
+        if form == "at":
             return match.group()
-        raise InputError(f"variable '{word}' has not been set{did_you_mean(word, self._values)}")
+        raise InputError(f"variable '{word[:60]}' has not been set{did_you_mean(word[:60], self._values)}")
 
 
-def _same_name(name: str, known: Mapping[str, object]) -> str | None:
+def _same_name(name: str, known: Collection[str]) -> str | None:
     """The name as it stands, or else the only one that differs from it in case alone."""
     if name in known:
         return name

@@ -39,6 +39,16 @@ class Curve:
     def x_at(self, y: float, occurrence: int = 1) -> float:
         return _crossing("y", self.y, self.x, y, occurrence)
 
+    def between(self, low: float, high: float) -> Curve:
+        """The part with x from `low` to `high`, cut where it crosses them."""
+        index = np.arange(len(self.x))
+        inside = np.flatnonzero((self.x >= low) & (self.x <= high))
+        cuts = [_places(self.x, end) for end in (low, high) if np.isfinite(end)]
+        places = np.unique(np.concatenate([inside, *cuts], dtype=float))
+        if not len(places):
+            return Curve(np.zeros(0), np.zeros(0))
+        return Curve(np.interp(places, index, self.x), np.interp(places, index, self.y))
+
     def derivative(self) -> Curve:
         """The slope of each segment, at its middle."""
         moving = np.diff(self.x) != 0
@@ -60,13 +70,18 @@ class Curve:
         return float(np.trapezoid(self.y, self.x))
 
 
-def _crossing(name: str, known: Floats, wanted: Floats, value: float, occurrence: int) -> float:
-    if not len(known):
-        raise ExtractionError("the curve has no points")
+def _places(known: Floats, value: float) -> Floats:
+    """The fractional indices at which `known` has `value`."""
     gap = np.where(np.isclose(known, value, rtol=1e-12, atol=0), 0, known - value)
     on_point = np.flatnonzero(gap == 0)
     before = np.flatnonzero(np.sign(gap[:-1]) * np.sign(gap[1:]) < 0)
-    places = np.sort(np.concatenate([on_point, before + gap[before] / (gap[before] - gap[before + 1])]))
+    return np.sort(np.concatenate([on_point, before + gap[before] / (gap[before] - gap[before + 1])]))
+
+
+def _crossing(name: str, known: Floats, wanted: Floats, value: float, occurrence: int) -> float:
+    if not len(known):
+        raise ExtractionError("the curve has no points")
+    places = _places(known, value)
     if not len(places):
         raise ExtractionError(f"{name} never reaches {value:g}: it runs from {known.min():g} to {known.max():g}")
     if not 1 <= occurrence <= len(places):

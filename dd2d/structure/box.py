@@ -41,6 +41,9 @@ class Box:
     def contains(self, points: Floats) -> Mask:
         return np.asarray((self.distances(points) <= TOLERANCE).all(axis=-1))
 
+    def meets(self, other: Box) -> bool:
+        return bool(((self.low <= other.high + TOLERANCE) & (other.low <= self.high + TOLERANCE)).all())
+
     def snapped(self, x_lines: Floats, y_lines: Floats) -> Box:
         """The box with each bound moved to the nearest mesh line."""
 

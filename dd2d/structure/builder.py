@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from dd2d._arrays import Floats, Indices, Mask
@@ -11,6 +13,11 @@ from dd2d.structure.box import Box
 from dd2d.structure.device import Device, Electrode, Region
 from dd2d.structure.doping import Profile
 from dd2d.structure.metals import UNNAMED, with_metals
+from dd2d.structure.soundness import cross, place
+
+MAX_REGIONS = 1_000
+MAX_ELECTRODES = 100
+MAX_PROFILES = 1_000
 
 
 class DeviceBuilder:
@@ -21,6 +28,8 @@ class DeviceBuilder:
         self.regions: list[Region] = []
         self.region_of: Indices = np.full(len(triangles), -1)
         self.electrodes: list[Electrode] = []
+        self.electrode_numbers: dict[int, str] = {}  # one name can have several
+        self._boxes_laid = 0
         self._doping = np.zeros((2, *triangles.shape))
         self._profiles: list[tuple[Profile, bool, list[int] | None]] = []
 
@@ -30,14 +39,18 @@ class DeviceBuilder:
         builder.regions = list(device.regions)
         builder.region_of = device.region_of.copy()
         builder.electrodes = [electrode for electrode in device.electrodes if not electrode.name.startswith(UNNAMED)]
+        builder.electrode_numbers = {electrode.number: electrode.name for electrode in builder.electrodes}
         builder._doping = np.stack([device.donors, device.acceptors])
         return builder
 
     def snap(self, box: Box) -> Box:
         return box.snapped(*self.lines)
 
-    def add_region(self, region: Region, box: Box) -> None:
-        """Lay a region over whatever is there. A repeated number extends that region."""
+    def add_region(self, region: Region, box: Box) -> int:
+        """Lay a region over whatever is there, and return its index. A repeated number extends that region."""
+        self._boxes_laid += 1
+        if self._boxes_laid > MAX_REGIONS:
+            raise InputError(f"a structure may have at most {MAX_REGIONS:,} regions")
         numbers = [known.number for known in self.regions]
         if region.number not in numbers:
             self.regions.append(region)
@@ -46,6 +59,7 @@ class DeviceBuilder:
         if self.regions[index].material != region.material:
             raise InputError(f"region {region.number} is already {self.regions[index].material}")
         self.region_of[self.snap(box).contains(self._centroids)] = index
+        return index
 
     def find_regions(self, number_or_name: str | None, material: str | None) -> list[int]:
         """Indices of the regions that match both selectors; None matches all."""
@@ -79,26 +93,40 @@ class DeviceBuilder:
                 raise InputError(f"electrode '{name}' covers the whole of electrode '{other.name}'")
             self.electrodes[self.electrodes.index(other)] = Electrode(other.number, other.name, left)
         names = [electrode.name for electrode in self.electrodes]
-        numbers = [electrode.number for electrode in self.electrodes]
         if name in names:
             index = names.index(name)
-            self.electrodes[index] = Electrode(numbers[index], name, np.union1d(self.electrodes[index].nodes, nodes))
-        elif number in numbers:
-            raise InputError(f"electrode number {number} is already '{names[numbers.index(number)]}'")
+            known = self.electrodes[index]
+            self.electrodes[index] = Electrode(known.number, name, np.union1d(known.nodes, nodes))
+        elif len(names) >= MAX_ELECTRODES:
+            raise InputError(f"a structure may have at most {MAX_ELECTRODES} electrodes")
         else:
-            self.electrodes.append(Electrode(number or max(numbers, default=0) + 1, name, nodes))
+            number = number or max(self.electrode_numbers, default=0) + 1
+            self.electrodes.append(Electrode(number, name, nodes))
+        if number and self.electrode_numbers.setdefault(number, name) != name:
+            raise InputError(f"electrode number {number} is already '{self.electrode_numbers[number]}'")
         return [other.name for other in touched]
 
     def terminals(self) -> tuple[Electrode, ...]:
         """The electrodes, together with the metal regions."""
-        metals = [i for i, region in enumerate(self.regions) if MATERIALS[region.material].kind == "conductor"]
+        metals = [i for i, r in enumerate(self.regions) if r.material and MATERIALS[r.material].kind == "conductor"]
         if not metals:
             return tuple(self.electrodes)
         return with_metals(self.electrodes, self.triangles[np.isin(self.region_of, metals)], len(self.points))
 
     def add_doping(self, profile: Profile, donor: bool, regions: list[int] | None) -> None:
         """Profiles are kept as formulas until the end, because a later statement may still move a region."""
+        if len(self._profiles) >= MAX_PROFILES:
+            raise InputError(f"a structure may have at most {MAX_PROFILES:,} doping profiles")
         self._profiles.append((profile, donor, regions))
+
+    def idle_profiles(self, device: Device) -> list[int]:
+        """The indices of the profiles that put next to nothing into any semiconductor."""
+        idle = []
+        for index, (profile, _, regions) in enumerate(self._profiles):
+            inside = device.is_semiconductor & (regions is None or np.isin(self.region_of, regions))
+            if profile.at(self.points)[self.triangles[inside]].max(initial=0) < 1e-9 * profile.concentration:
+                idle.append(index)
+        return idle
 
     def net_doping_at(self, x: float, y: float) -> float:
         """Donors less acceptors at a point, from the statements so far."""
@@ -106,7 +134,7 @@ class DeviceBuilder:
         corners = self.points[self.triangles]
         sides = np.roll(corners, -1, axis=1) - np.roll(corners, 1, axis=1)
         offsets = np.roll(corners, 1, axis=1) - point
-        weights = offsets[..., 0] * sides[..., 1] - offsets[..., 1] * sides[..., 0]
+        weights = cross(offsets, sides)
         weights /= weights.sum(axis=1, keepdims=True)
         triangle = int(weights.min(axis=1).argmax())
         net = float(weights[triangle] @ (self._doping[0, triangle] - self._doping[1, triangle]))
@@ -118,8 +146,11 @@ class DeviceBuilder:
     def build(self) -> Device:
         bare: Mask = self.region_of < 0
         if bare.any():
-            x, y = self._centroids[bare.argmax()]
-            raise InputError(f"no region covers the mesh near x={x:.4g}, y={y:.4g}; every cell needs a REGION")
+            where = place(self._centroids[bare.argmax()])
+            raise InputError(f"no region covers the mesh near {where}; every cell needs a REGION, if only of air")
+        if unknown := [f"name={r.name}" if r.name else f"number={r.number}" for r in self.regions if not r.material]:
+            needed = ", ".join(f"`region {selector} material=...`" for selector in unknown)
+            raise InputError(f"the mesh does not say what every region is made of: add {needed}")
         doping = self._doping.copy()
         for profile, donor, regions in self._profiles:
             inside = slice(None) if regions is None else np.isin(self.region_of, regions)
@@ -129,7 +160,7 @@ class DeviceBuilder:
         doping[:, ~device.is_semiconductor] = 0
         return device
 
-    @property
+    @cached_property
     def _centroids(self) -> Floats:
         centroids: Floats = self.points[self.triangles].mean(axis=1)
         return centroids

@@ -48,6 +48,11 @@ class Device:
         return [electrode.name for electrode in self.electrodes]
 
     @property
+    def summary(self) -> str:
+        regions = ", ".join(f"{region.name or region.number} ({region.material})" for region in self.regions)
+        return f"{len(self.points):,} nodes; regions {regions}; electrodes {', '.join(self.electrode_names) or 'none'}"
+
+    @property
     def gate_length(self) -> float | None:
         """The extent in um of the electrode named gate, else of the first with 'gate' in its name.
 

@@ -2,39 +2,52 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from scipy.special import erfc, erfcinv
 
 from dd2d._arrays import Floats
 from dd2d.errors import InputError
 from dd2d.structure.box import Box
 
+Shape: TypeAlias = Literal["gaussian", "erfc"]
+
+
+class Tail(NamedTuple):
+    """The fall at a distance d outside the box: exp(-(d/length)^2) or erfc(d/length)."""
+
+    shape: Shape
+    length: float
+
+    def at(self, distances: Floats) -> Floats:
+        scaled = np.minimum(distances, 30 * self.length + 1e-8) / max(self.length, 1e-10)
+        fall: Floats = np.exp(-(scaled**2)) if self.shape == "gaussian" else erfc(scaled)
+        return fall
+
 
 @dataclass(frozen=True)
 class Profile:
-    """`concentration` in the box. Outside it, nothing, or with `lengths` = (sx, sy) a Gaussian tail:
-
-    N = concentration exp(-(dx/sx)^2) exp(-(dy/sy)^2),    dx and dy being the distances from the box
-    """
+    """`concentration` in the box. Outside it, nothing, or the product of a tail along x and one along y."""
 
     concentration: float
     box: Box
-    lengths: tuple[float, float] | None = None
+    tails: tuple[Tail, Tail] | None = None
 
     def at(self, points: Floats) -> Floats:
-        if self.lengths is None:
+        if self.tails is None:
             return np.where(self.box.contains(points), self.concentration, 0.0)
-        scaled = self.box.distances(points) / np.maximum(self.lengths, 1e-10)
-        shape: Floats = np.exp(-(scaled**2).sum(axis=-1))
-        return self.concentration * shape
+        dx, dy = self.box.distances(points).T
+        return self.concentration * self.tails[0].at(dx) * self.tails[1].at(dy)
 
 
-def length_for_junction(distance: float, concentration: float, background: float) -> float:
-    """The Gaussian length that brings `concentration` down to `background` at `distance` from the peak."""
+def length_for_junction(shape: Shape, distance: float, concentration: float, background: float) -> float:
+    """The length of the tail that brings `concentration` down to `background` at `distance` from the peak."""
     if distance <= 0:
         raise InputError("junction= must lie away from the profile's peak")
-    if background <= 0:
+    if background < 1:
         raise InputError("junction= needs doping at that depth, from an earlier DOPING statement")
-    if concentration <= background:
+    if concentration <= background * (1 + 1e-9):
         raise InputError(f"no junction can form: the peak, {concentration:g}, is not above the {background:g} there")
-    return distance / math.sqrt(math.log(concentration / background))
+    ratio = background / concentration
+    return distance / (math.sqrt(-math.log(ratio)) if shape == "gaussian" else float(erfcinv(ratio)))

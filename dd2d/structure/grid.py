@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from dd2d._arrays import Floats, Indices
 from dd2d.errors import InputError
 
 MAX_NODES = 1_000_000
+SMALLEST_CELL = 1e-7
+FARTHEST_LINE = 1e6
 
 
 def graded_cells(length: float, first: float, last: float) -> Floats:
@@ -39,8 +42,27 @@ class Axis:
 
     lines: list[float] = field(default_factory=list)
     _spacing: float | None = None
+    _anchors: list[tuple[float, float]] = field(default_factory=list)
+    _is_numbered: bool = False
+
+    def has_passed(self, location: float) -> bool:
+        return bool(self.lines) and location < self.lines[-1] and not self._repeats(location)
+
+    def in_order(self) -> list[float]:
+        """The lines, with any anchor that came out of turn in its place."""
+        if self._is_numbered:
+            return self.lines
+        axis = Axis()
+        for anchor in sorted(self._anchors, key=lambda anchor: anchor[0]):
+            axis.add_by_spacing(*anchor)
+        return axis.lines
 
     def add_by_spacing(self, location: float, spacing: float) -> None:
+        if spacing < SMALLEST_CELL:
+            raise InputError(f"a spacing of {spacing:.3g} um is under the limit of {SMALLEST_CELL:g} um")
+        self._anchors.append((location, spacing))
+        if self.has_passed(location) and not self._is_numbered:
+            return
         if self._repeats(location):
             self._spacing = spacing
             return
@@ -50,6 +72,10 @@ class Axis:
 
     def add_by_number(self, location: float, node: int, ratio: float = 1.0) -> None:
         """Put line number `node`, counted from 1, at `location`; each cell is `ratio` times the one before."""
+        if any(early[0] > late[0] for early, late in pairwise(self._anchors)):
+            raise InputError("mesh lines that are numbered with node= must all rise")
+        self._is_numbered = True
+        self._anchors.clear()
         if not self.lines:
             if node != 1:
                 raise InputError(f"the first mesh line must be node 1, not {node}")
@@ -72,9 +98,11 @@ class Axis:
         return location - self.lines[-1]
 
     def _extend(self, location: float, cells: Floats | None) -> None:
+        if abs(location) > FARTHEST_LINE:
+            raise InputError(f"a mesh line may be at most {FARTHEST_LINE:g} um from the origin")
         if cells is not None:
-            if cells.min() < 1e-7:
-                raise InputError(f"a cell would be {cells.min():.3g} um wide, under the limit of 1e-7 um")
+            if cells.min() < SMALLEST_CELL:
+                raise InputError(f"a cell would be {cells.min():.3g} um wide, under the limit of {SMALLEST_CELL:g} um")
             if len(self.lines) + len(cells) > MAX_NODES:
                 raise InputError(f"a mesh may have at most {MAX_NODES:,} nodes")
             self.lines.extend((self.lines[-1] + np.cumsum(cells[:-1])).tolist())
@@ -83,13 +111,13 @@ class Axis:
 
 def triangulate(x: Axis, y: Axis) -> tuple[Floats, Indices]:
     """The points and triangles of a grid, with each rectangle cut in two."""
-    for name, axis in (("x", x), ("y", y)):
-        if len(axis.lines) < 2:
-            raise InputError(f"the mesh needs at least two {name}.mesh lines before this statement")
-    nx, ny = len(x.lines), len(y.lines)
+    x_lines, y_lines = x.in_order(), y.in_order()
+    nx, ny = len(x_lines), len(y_lines)
+    if min(nx, ny) < 2:
+        raise InputError(f"the mesh needs at least two {'x' if nx < 2 else 'y'}.mesh lines before this statement")
     if nx * ny > MAX_NODES:
         raise InputError(f"the mesh would have {nx} x {ny} = {nx * ny:,} nodes; the limit is {MAX_NODES:,}")
-    points = np.column_stack([np.repeat(x.lines, ny), np.tile(y.lines, nx)])
+    points = np.column_stack([np.repeat(x_lines, ny), np.tile(y_lines, nx)])
     corner = np.arange(nx * ny).reshape(nx, ny)[:-1, :-1].ravel()
     triangles = corner[:, None, None] + np.array([[0, ny, ny + 1], [0, ny + 1, 1]])
     return points, triangles.reshape(-1, 3)

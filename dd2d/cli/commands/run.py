@@ -50,8 +50,10 @@ def check(deck: Path, variables: dict[str, str], skip_unsupported: bool) -> None
 
     rehearsal = Job(Source.of(deck), Path(), variables, skip_unsupported).rehearse()
     warnings = rehearsal.workspace.result.warnings
-    for message in warnings:
+    for message in sorted(warnings):
         click.echo(warning_line(message), err=True)
+    for summary in dict.fromkeys(rehearsal.structures):
+        click.echo(summary)
     click.echo(f"{deck}: no errors, {len(warnings)} warning(s), {rehearsal.points} bias point(s) to solve")
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeVar
@@ -25,6 +25,9 @@ class Parameter:
     @property
     def name(self) -> str:
         return self.names[0]
+
+    def can_be_written(self, with_value: bool) -> bool:
+        return self.kind in ("hint", "lacking") or (self.kind != "flag") == with_value
 
 
 @dataclass(frozen=True)
@@ -99,11 +102,12 @@ def box(meaning: str) -> list[Parameter]:
 Entry = TypeVar("Entry", Parameter, StatementSpec)
 
 
-def look_up(word: str, entries: Mapping[str, Entry]) -> Entry | None:
-    """The entry that `word` names exactly, or else the only one that it abbreviates."""
+def look_up(word: str, entries: Mapping[str, Entry], suits: Callable[[Entry], bool]) -> Entry | None:
+    """The entry that `word` names exactly, or else the only one that it abbreviates. Those that suit come first."""
     if word in entries:
         return entries[word]
     matches = {entry.name: entry for name, entry in entries.items() if word and name.startswith(word)}
+    matches = {name: entry for name, entry in matches.items() if suits(entry)} or matches
     if len(matches) > 1 and not all(isinstance(m, Parameter) and m.kind == "hint" for m in matches.values()):
         raise InputError(f"'{word}' could be short for any of {', '.join(list(matches)[:8])}: write more of it")
     return next(iter(matches.values()), None)

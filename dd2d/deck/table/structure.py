@@ -17,6 +17,11 @@ from dd2d.deck.table.spec import (
 
 TWO_DIMENSIONS = "dd2d is two-dimensional; simulate a cross-section, with `mesh width=` for its depth"
 MATERIAL_FLAGS = [BARE_MATERIAL]
+_LINE_NUMBERS = [
+    integer(f"i{axis}.{end}", f"in place of `{axis}.{bound}`: the number of a mesh line, counted from 1")
+    for axis in "xy"
+    for end, bound in (("low", "min"), ("high", "max"))
+]
 
 
 def _mesh_line(axis: str) -> StatementSpec:
@@ -34,15 +39,18 @@ STATEMENTS = (
     statement(
         "mesh",
         "Begin a structure: a grid from the `x.mesh` and `y.mesh` lines that follow, or a file.",
-        text("infile", "a saved solution, whose mesh, regions, electrodes and doping are taken"),
+        text("infile", "a saved solution, whose whole structure is taken, or a [Gmsh mesh](meshes.md)"),
+        text("units", "of a Gmsh mesh's coordinates: `nm`, `um`, `mm`, `cm` or `m`", "um"),
+        text("outfile", "save the structure, once it is complete"),
         positive("space.mult", "", "factor on every `spacing`", 1.0),
         positive("width", "um", "depth of the device; currents are then in A", 1.0),
-        *hints("outfile rectangular master.in master.out diag.flip smooth.key verbose"),
+        *hints("rectangular nx ny master.in master.out diag.flip smooth.key verbose"),
         *lacking("three.d nz", TWO_DIMENSIONS),
         *lacking("cylindrical auto periodic", "give a planar mesh with x.mesh and y.mesh"),
     ),
     _mesh_line("x"),
     _mesh_line("y"),
+    statement("eliminate", "Accepted with a warning. No node is removed.", syntax="eliminate ..."),
     statement(
         "region",
         "Fill a box with a material, over whatever is there. Bounds snap to the nearest mesh line; "
@@ -52,10 +60,13 @@ STATEMENTS = (
         text("material", "one of the [materials](decks.md#materials)"),
         *MATERIAL_FLAGS,
         *box("the region"),
+        *_LINE_NUMBERS,
+        flag("modify", "with no bounds: change the material of the region of that number or name"),
         number("donors", "cm^-3", "uniform n-type doping of the region", sign="non-negative"),
         number("acceptors", "cm^-3", "uniform p-type doping of the region", sign="non-negative"),
         *lacking("z.min z.max", TWO_DIMENSIONS),
-        *lacking("x.composition y.composition user.material", "use silicon, with its parameters changed by MATERIAL"),
+        *lacking("x.composition y.composition user.material", "use silicon or oxide, and change it with MATERIAL"),
+        *lacking("strain polarization calc.strain qwell led", "set the band edges and mobilities with MATERIAL"),
     ),
     statement(
         "electrode",
@@ -64,6 +75,7 @@ STATEMENTS = (
         text("name", "the terminal's name"),
         integer("number", "its number, for `v1=`; by default the order of definition"),
         *box("the electrode"),
+        *_LINE_NUMBERS,
         flag("top", "on the top edge"),
         flag("bottom substrate backside", "on the bottom edge"),
         flag("left", "the left edge; with `length`, `top` or `bottom`, start from the left end"),
@@ -71,6 +83,8 @@ STATEMENTS = (
         positive("length", "um", "extent along x"),
         text("region", "a region's number or name: all of it is the electrode"),
         *hints("material"),
+        *lacking("thickness", "draw the metal as a region, and give `region=`"),
+        *lacking("floating", "an electrode has a voltage, or a current set by CONTACT"),
         *lacking("z.min z.max", TWO_DIMENSIONS),
     ),
     statement(
@@ -78,13 +92,16 @@ STATEMENTS = (
         "Add dopants. Statements add up. A box includes its edges, is not snapped, and is open where it has no bound.",
         flag("uniform", "constant in the box (the default)"),
         flag("gaussian", "constant in the box, and falling as exp(-(d/s)^2) at a distance d outside it"),
+        flag("erfc", "constant in the box, and falling as erfc(d/s) along the profile's direction"),
+        flag("erfc.lateral", "the lateral tail is an erfc, not a Gaussian"),
         flag("n.type donor phosphorus arsenic antimony", "donors"),
         flag("p.type acceptor boron indium", "acceptors"),
         number("concentration", "cm^-3", "the peak", sign="non-negative"),
-        positive("dose", "cm^-2", "in place of `concentration`: the integral of a whole Gaussian"),
+        positive("dose", "cm^-2", "in place of `concentration`: the integral over both sides of the peak"),
         *box("the box"),
-        text("region number", "only in this region"),
+        text("region number name", "only in this region"),
         text("material", "only in regions of this material"),
+        *MATERIAL_FLAGS,
         number("peak", "um", "depth of the peak, if the box does not give it", 0.0),
         positive("characteristic", "um", "the length s along the profile's direction"),
         number("junction", "um", "in place of `characteristic`: where the profile equals the doping already there"),
@@ -98,7 +115,7 @@ STATEMENTS = (
         *lacking("infile ascii athena ssuprem3 master 2d.ascii f.doping", "use uniform, gaussian or erfc profiles"),
     ),
     *lacking_statements("z.mesh", TWO_DIMENSIONS),
-    *lacking_statements("eliminate spread regrid", "grade the mesh with x.mesh and y.mesh"),
+    *lacking_statements("spread regrid", "grade the mesh with x.mesh and y.mesh"),
     *lacking_statements(
         "init line deposit etch implant diffuse oxide",
         "dd2d has no process simulator; draw the finished device with MESH, REGION and DOPING",

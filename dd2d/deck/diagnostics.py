@@ -1,0 +1,146 @@
+"""Warnings about a finished device: it can be solved, but is probably not what its author meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from dd2d._arrays import Mask
+from dd2d.deck.structure_statements import StructureStatements
+from dd2d.equations.problem import Problem
+from dd2d.physics.materials import MATERIALS
+from dd2d.structure import resolution
+from dd2d.structure.box import Box
+from dd2d.structure.device import Electrode
+from dd2d.structure.geometry import Geometry
+from dd2d.structure.metals import UNNAMED, pieces_of
+from dd2d.structure.snapping import distortions
+from dd2d.structure.soundness import place
+
+Finding: TypeAlias = tuple[int, str]  # the line of the deck, and the warning
+
+_CARRY_CURRENT = ("source", "drain", "emitter", "base", "collector")
+_WORK_FUNCTIONS = (2.0, 6.5)  # eV: from caesium to beyond platinum
+
+
+def _nm(length: float) -> str:
+    return f"{length * 1000:.4g} nm" if length < 1 else f"{length:.4g} um"
+
+
+class Diagnosis:
+    def __init__(self, structure: StructureStatements) -> None:
+        self._builder, self._origins = structure.builder, structure.origins
+        self._device = device = structure.device
+        self._geometry = Geometry(device)
+        self._is_crystal = device.is_semiconductor & ~self._made_of("polysilicon")
+
+    def of_structure(self) -> Iterator[Finding]:
+        yield from self._layers()
+        yield from self._doping()
+        yield from self._metals()
+        if len(self._geometry.sites):
+            yield from self._electrodes()
+            yield from self._mesh()
+
+    def of_physics(self, problem: Problem, windows: Sequence[tuple[int, Box]]) -> Iterator[Finding]:
+        """`windows` are those of the statements that act on interfaces, each with its line."""
+        is_doped = (self._device.donors + self._device.acceptors).max(axis=1) > 0
+        for electrode, contact in zip(self._device.electrodes, problem.contacts, strict=True):
+            name, line, work_function = electrode.name, self._line_of(electrode), contact.work_function
+            if work_function is not None:
+                if not _WORK_FUNCTIONS[0] <= work_function <= _WORK_FUNCTIONS[1]:
+                    yield line, f"'{name}' has a work function of {work_function:g} eV, which no metal has"
+            elif self._is_gate(electrode) and not self._touches(electrode, is_doped):
+                advice = f"say `contact name={name} n.poly` or `workfunction=...`"
+                yield line, f"'{name}' has no work function, so it acts as a mid-gap metal: {advice}"
+        for line, window in windows:
+            if not self._geometry.interface_lengths(window).any():
+                yield line, "this covers no boundary between a semiconductor and an insulator, so it has no effect"
+
+    def _made_of(self, *materials: str) -> Mask:
+        return np.array([region.material in materials for region in self._device.regions]).take(self._device.region_of)
+
+    def _touches(self, electrode: Electrode, triangles: Mask) -> bool:
+        return bool(np.isin(electrode.nodes, self._device.triangles[triangles]).any())
+
+    def _is_gate(self, electrode: Electrode) -> bool:
+        is_other = electrode.name in _CARRY_CURRENT or electrode.name.startswith(UNNAMED)
+        return not is_other and not self._touches(electrode, self._is_crystal)
+
+    def _line_of(self, electrode: Electrode) -> int:
+        return self._origins.electrodes.get(electrode.name, self._origins.mesh)
+
+    def _region_at(self, triangles: Mask) -> tuple[int, str]:
+        """The line and the name of the region of the first of `triangles`."""
+        region = self._device.regions[self._device.region_of[triangles.argmax()]]
+        return self._origins.regions.get(region.number, self._origins.mesh), f"region {region.name or region.number}"
+
+    def _layers(self) -> Iterator[Finding]:
+        boxes, explained = self._origins.boxes, set()
+        for found in distortions([box for _, _, box in boxes], self._builder.lines):
+            line, label, _ = boxes[found.box]
+            effect = f"becomes {_nm(found.made)}" if found.made else "vanishes"
+            move = f"{found.axis}={found.bound:g} snaps to {found.snapped:.6g}"
+            yield (
+                line,
+                f"{label}: {move}, so a layer of {_nm(found.meant)} {effect}; add a {found.axis}.mesh line there",
+            )
+            explained.add(line)
+        for index in np.setdiff1d(np.arange(len(self._device.regions)), self._device.region_of).tolist():
+            region = self._device.regions[index]
+            line = self._origins.regions.get(region.number, 0)
+            if line and line not in explained and region.material != "air":
+                yield line, f"region {region.number} is empty: it is outside the mesh, flat, or under later regions"
+
+    def _doping(self) -> Iterator[Finding]:
+        for index in self._builder.idle_profiles(self._device):
+            yield self._origins.profiles[index], "this doping reaches no node of a semiconductor, so it has no effect"
+
+    def _metals(self) -> Iterator[Finding]:
+        device = self._device
+        is_metal = self._made_of(*(name for name, material in MATERIALS.items() if material.kind == "conductor"))
+        for piece in pieces_of(device.triangles[is_metal], len(device.points)):
+            line, label = self._region_at(is_metal & np.isin(device.triangles[:, 0], piece))
+            names = [electrode.name for electrode in device.electrodes if np.isin(electrode.nodes, piece).any()]
+            if len(names) > 1:
+                yield line, f"the metal of {label} shorts '{names[0]}' to '{names[1]}'; each keeps its own voltage"
+            elif names[0].startswith(UNNAMED):
+                yield line, f"the metal of {label} has no electrode, so it is the terminal '{names[0]}', at 0 V"
+
+    def _electrodes(self) -> Iterator[Finding]:
+        device, geometry = self._device, self._geometry
+        if not device.electrodes:
+            return
+        net = np.zeros(len(device.points))
+        net[geometry.sites] = geometry.site_average(device.donors - device.acceptors)
+        has_dielectric = any(MATERIALS[r.material].kind == "insulator" and r.material != "air" for r in device.regions)
+        in_crystal = np.unique(device.triangles[self._is_crystal])
+        for electrode in device.electrodes:
+            name, line = electrode.name, self._line_of(electrode)
+            touched = np.intersect1d(electrode.nodes, in_crystal)
+            if name in _CARRY_CURRENT and not self._touches(electrode, device.is_semiconductor):
+                yield line, f"'{name}' floats: it touches no semiconductor, so it can carry no current"
+            elif "gate" in name and has_dielectric and len(touched):
+                yield line, f"'{name}' touches the silicon at {place(device.points[touched[0]])}, which shorts it"
+            elif len(touched) and net[touched].min() < 0 < net[touched].max():
+                yield line, f"'{name}' touches both n-type and p-type silicon, which shorts their junction"
+        for piece in pieces_of(device.triangles[device.is_semiconductor], len(device.points)):
+            if geometry.uncontacted_sites[geometry.site_of[piece[0]]]:
+                line, label = self._region_at(device.is_semiconductor & np.isin(device.triangles[:, 0], piece))
+                yield line, f"no electrode touches the semiconductor of {label}, so it is held at 0 V"
+
+    def _mesh(self) -> Iterator[Finding]:
+        line, geometry = self._origins.mesh, self._geometry
+        gates = [electrode for electrode in self._device.electrodes if self._is_gate(electrode)]
+        for gate in [gate for gate in gates if "gate" in gate.name] or gates[:1]:
+            if cell := resolution.coarse_channel(geometry, gate.nodes, np.flatnonzero(self._is_crystal)):
+                size = f"under '{gate.name}', near {place(cell.place)}, the first cell is {_nm(cell.size)} deep"
+                yield line, f"the mesh is too coarse for an inversion layer: {size}; use 1 nm or less"
+        if cell := resolution.coarse_junction(geometry):
+            size = f"a cell of {_nm(cell.size)} holds the whole depletion layer, of about {_nm(cell.wanted)}"
+            yield line, f"the mesh is too coarse for the junction near {place(cell.place)}: {size}"
+        if len(middles := resolution.negative_edges(geometry)):
+            count = f"{len(middles)} edge(s) on the semiconductor's borders face an obtuse angle and cannot be flipped"
+            yield line, f"the mesh is not Delaunay: {count}; refine the border near {place(middles[0])}"

@@ -1,0 +1,66 @@
+"""One run: everything that a GO statement starts afresh."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from dd2d.deck.context import Context
+from dd2d.deck.diagnostics import Diagnosis, Finding
+from dd2d.deck.extract_statement import ExtractStatement
+from dd2d.deck.parser import Statement
+from dd2d.deck.physics_statements import PhysicsStatements
+from dd2d.deck.plot_statement import tonyplot
+from dd2d.deck.solve_statements import SolveStatements
+from dd2d.deck.structure_statements import StructureStatements
+from dd2d.physics.materials import UnsupportedMaterialError
+from dd2d.results import fields
+from dd2d.structure.box import Box
+
+_ON_INTERFACES = ("interface", "inttrap")
+_READ_STRUCTURES = ("solve", "tonyplot")
+
+
+class Run:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self.structure = structure = StructureStatements(context)
+        self._physics = physics = PhysicsStatements(context, structure)
+        self.solving = solving = SolveStatements(context, structure, physics)
+        self.handlers: dict[str, Callable[[Statement], None]] = {
+            **structure.handlers,
+            **physics.handlers,
+            **solving.handlers,
+            "tonyplot": partial(tonyplot, context),
+            "extract": ExtractStatement(context, structure, solving).extract,
+        }
+        self.has_solved = False
+        self._windows: list[tuple[int, Box]] = []
+
+    def execute(self, statement: Statement) -> None:
+        name = statement.spec.name
+        if name in _READ_STRUCTURES:
+            self._save_structure()
+        try:
+            self.handlers[name](statement)
+        except UnsupportedMaterialError as error:
+            self._context.lacks(str(error))
+        self.has_solved |= name == "solve"
+        if name in _ON_INTERFACES:
+            self._windows.append((self._context.line, statement.box()))
+
+    def finish(self, checks_physics: bool) -> Iterator[Finding]:
+        """The warnings about the device as it stands at the end."""
+        self._save_structure()
+        self._context.structures.append(self.structure.device.summary)
+        diagnosis = Diagnosis(self.structure)
+        yield from diagnosis.of_structure()
+        if checks_physics and self.structure.device.is_semiconductor.any():
+            yield from diagnosis.of_physics(self._physics.problem(), self._windows)
+
+    def _save_structure(self) -> None:
+        """For `mesh outfile=`."""
+        name, self.structure.outfile = self.structure.outfile, None
+        if name:
+            workspace = self._context.workspace
+            workspace.save(name, fields.of_structure(self._physics.problem(), workspace.result.title))
