@@ -56,7 +56,7 @@ class Diagnosis:
                 advice = f"say `contact name={name} n.poly` or `workfunction=...`"
                 yield line, f"'{name}' has no work function, so it acts as a mid-gap metal: {advice}"
         for line, window in windows:
-            if not self._geometry.interface_lengths(window).any():
+            if not self._geometry.interface_areas(window).any():
                 yield line, "this covers no boundary between a semiconductor and an insulator, so it has no effect"
 
     def _made_of(self, *materials: str) -> Mask:

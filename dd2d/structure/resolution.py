@@ -27,7 +27,7 @@ def coarse_channel(geometry: Geometry, gate: Indices, triangles: Indices) -> Cel
     """The typical depth of those `triangles` that line the interface nearest to `gate`, if it is too great."""
     device = geometry.device
     edges = geometry.edges_of[triangles]
-    is_facet = (geometry.semiconductor_sides[edges] == 1) & (geometry.triangles_of[edges, 1] >= 0)
+    is_facet = geometry.is_interface[edges]
     facets, owners = edges[is_facet], triangles[np.nonzero(is_facet)[0]]
     if not len(facets):
         return None
@@ -67,6 +67,6 @@ def coarse_junction(geometry: Geometry) -> Cell | None:
 def negative_edges(geometry: Geometry) -> Floats:
     """The middles of the semiconductor's edges that are not Delaunay, the worst first."""
     weights = geometry.edge_weights(geometry.device.is_semiconductor)
-    worst_first = np.argsort(weights)[: np.count_nonzero(weights < -1e-6)]
+    worst_first = np.argsort(weights)[: np.count_nonzero(weights < -1e-6 * np.median(np.abs(weights[weights != 0])))]
     middles: Floats = geometry.device.points[geometry.edges[worst_first]].mean(axis=1)
     return middles
