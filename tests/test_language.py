@@ -101,6 +101,7 @@ def test_statements_after_quit_are_reported():
         ("doping n.type conc=1e16 x=1", "could be short for"),
         ("doping n.type conc=1e16 conc=1e17", "given twice"),
         ("doping n.type p.type conc=1e16", "contradict"),
+        ("\x1b[31mtitle", "'\\x1b[31mtitle'"),
         ("a_log.set", "end the line before with a backslash"),
         ("set lg=1\nsolve vgate=$lg2", "'lg2' has not been set; did you mean 'lg'?"),
         ("set a=1/0", "finite"),
@@ -128,9 +129,10 @@ def test_errors_name_their_cause(text, error):
     assert error in errors_of(MOSFET + text)[0]
 
 
-def test_an_endless_deck_is_stopped(monkeypatch):
-    monkeypatch.setattr("dd2d.deck.limits.STATEMENTS_RUN", 500)
-    assert "at most 500 statements" in errors_of("loop steps=9999\nloop steps=9999\nl.end\nl.end")[0]
+@pytest.mark.parametrize("limit", ["statements", "characters"])
+def test_an_endless_deck_is_stopped(monkeypatch, limit):
+    monkeypatch.setattr(f"dd2d.deck.limits.{limit.upper()}_RUN", 500)
+    assert f"at most 500 {limit}" in errors_of("loop steps=99\nloop steps=99\nset a=1+1\nl.end\nl.end")[0]
 
 
 def test_one_pass_finds_errors_beyond_a_broken_mesh_and_no_false_ones():

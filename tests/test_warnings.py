@@ -17,7 +17,11 @@ def test_sound_decks_draw_no_warning(path):
     [
         ("oxide y.max=0", "oxide y.max=0\nregion air y.max=-0.0037", "10: region 3: y=-0.0037 snaps to"),
         ("oxide y.max=0", "oxide y.max=0\nregion nitride y.min=-0.0005 y.max=0", "a layer of 0.5 nm vanishes"),
-        ("x.min=0.25 x.max=0.75", "x.min=0.27 x.max=0.73", "10: electrode 'gate': x=0.73 snaps to 0.75"),
+        (
+            "x.min=0.25 x.max=0.75",
+            "x.min=0.27 x.max=0.73",
+            "10: electrode 'gate': x=0.27 snaps to 0.25, so a layer of 460 nm",
+        ),
         ("region num=1", "region num=7 nitride x.max=0.5\nregion num=1", "8: region 7 is empty"),
         ("l=0 s=0.002", "l=0 s=0.01", "1: the mesh is too coarse for an inversion layer"),
         ("conc=1e17", "conc=5e18", "1: the mesh is too coarse for the junction"),
@@ -41,6 +45,13 @@ def test_sound_decks_draw_no_warning(path):
 def test_each_fault_is_named_with_its_line(old, new, warning):
     assert warnings_of(MOSFET) == []
     assert any(warning in found for found in warnings_of(MOSFET.replace(old, new, 1) + "solve init"))
+
+
+def test_a_bound_that_a_gate_shares_is_reported_for_its_oxide():
+    deck = MOSFET.replace("oxide y.max=0", "air y.max=0\nregion oxide y.min=-0.004 y.max=0")
+    [warning] = warnings_of(deck.replace("x.max=0.75\n", "x.max=0.75 y.max=-0.004\n"))
+    assert warning.startswith("10: region 3: y=-0.004 snaps to -0.00")
+    assert "a layer of 4 nm becomes" in warning
 
 
 def test_a_run_that_only_builds_needs_no_contacts_and_a_reload_repeats_no_warning():

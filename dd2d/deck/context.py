@@ -46,7 +46,8 @@ class Context:
     _warned: set[Message] = field(default_factory=set)
 
     def message(self, text: str, line: int | None = None) -> Message:
-        return Message(self.source.name, line or self.line, text)
+        shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)  # it may quote the deck
+        return Message(self.source.name, line or self.line, shown)
 
     def warn(self, text: str, line: int | None = None) -> None:
         message = self.message(text, line)

@@ -78,14 +78,16 @@ class Diagnosis:
         return self._origins.regions.get(region.number, self._origins.mesh), f"region {region.name or region.number}"
 
     def _layers(self) -> Iterator[Finding]:
-        boxes, explained = self._origins.boxes, set()
+        # Of those that share a bound, the latest region is the likeliest to be the thin layer.
+        boxes = sorted(self._origins.boxes, key=lambda placed: (not placed[1].startswith("region"), -placed[0]))
+        explained = set()
         for found in distortions([box for _, _, box in boxes], self._builder.lines):
             line, label, _ = boxes[found.box]
             effect = f"becomes {_nm(found.made)}" if found.made else "vanishes"
             move = f"{found.axis}={found.bound:g} snaps to {found.snapped:.6g}"
             yield (
                 line,
-                f"{label}: {move}, so a layer of {_nm(found.meant)} {effect}; add a {found.axis}.mesh line there",
+                f"{label}: {move}, so a layer of {_nm(found.meant)} {effect}; add a mesh line there",
             )
             explained.add(line)
         for index in np.setdiff1d(np.arange(len(self._device.regions)), self._device.region_of).tolist():

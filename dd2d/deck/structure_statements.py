@@ -107,6 +107,8 @@ class StructureStatements:
             self._context.warn("space.mult has no effect on a mesh from a file")
         if file and file.lower().endswith(".msh"):
             self._builder = import_mesh(statement, self._context)
+        elif file and file.lower().endswith(".geo"):
+            raise InputError(f"'{file}' is Gmsh's source: mesh it with `gmsh -2`, and name the .msh file")
         elif "units" in statement:
             raise InputError("units= is for a Gmsh file, whose name ends in .msh; decks are always in um")
         elif file:

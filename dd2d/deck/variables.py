@@ -39,6 +39,7 @@ class Variables:
         self._spellings: dict[str, set[str]] = {}  # by their lower case
         for name, value in overrides.items():
             self._store(name, value)
+        self._characters_read = 0
         self.unused_overrides = set(overrides)
         self.assigned: set[str] = set()
 
@@ -78,7 +79,13 @@ class Variables:
             is_negative_base = value.startswith("-") and text[match.end() :].lstrip().startswith(("^", "**"))
             return f"({value})" if is_negative_base else value
 
-        return _REFERENCE.sub(replacement, text)
+        result = _REFERENCE.sub(replacement, text)
+        self._characters_read += len(result)
+        if self._characters_read > limits.CHARACTERS_RUN:
+            raise InputError(
+                f"a deck may run at most {limits.CHARACTERS_RUN:,} characters, counting each pass of a loop"
+            )
+        return result
 
     def _expand(self, match: re.Match[str]) -> str:
         form = str(match.lastgroup)

@@ -114,7 +114,7 @@ STATEMENTS = (
         *lacking("z.min z.max zlat.char", TWO_DIMENSIONS),
         *lacking("infile ascii athena ssuprem3 master 2d.ascii f.doping", "use uniform, gaussian or erfc profiles"),
     ),
-    *lacking_statements("z.mesh", TWO_DIMENSIONS),
+    *lacking_statements("z.mesh tonyplot3d", TWO_DIMENSIONS),
     *lacking_statements("spread regrid", "grade the mesh with x.mesh and y.mesh"),
     *lacking_statements(
         "init line deposit etch implant diffuse oxide",
