@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dd2d._arrays import Floats
+from dd2d._arrays import Floats, Indices
 from dd2d.equations.assembly import Linearisation, Pattern, Term
 from dd2d.equations.clock import Clock
 from dd2d.equations.contacts import Contacts
@@ -93,6 +93,24 @@ class System:
         wiring = replace(self.wiring, free=self.wiring.free & ~self.unknowns.carries_current)
         return Equations(terms, wiring, self.neutral_state())
 
+    @cached_property
+    def transport(self) -> Equations:
+        """The continuity equations alone, with the potential held."""
+        return Equations(
+            self.terms, replace(self.wiring, free=self.wiring.free & (self.families > 0)), self.neutral_state()
+        )
+
+    @cached_property
+    def families(self) -> Indices:
+        """For each unknown: 0 if it is electrostatic, 1 or 2 if its equation balances electrons or holes, else -1."""
+        unknowns = self.unknowns
+        families = np.where(unknowns.carries_current, -1, 0)
+        families[unknowns.phi_n.indices], families[unknowns.phi_p.indices] = 1, 2
+        # Where both carriers share one level, the majority carries the current.
+        shared = self.wiring.follows[unknowns.phi_p.indices] == unknowns.phi_n.indices
+        families[unknowns.phi_n.indices[shared & (self.semiconductor.net_doping < 0)]] = 2
+        return families
+
     def terms(self, state: Dual, clock: Clock | None) -> list[Term]:
         carriers = self.carriers(state)
         gauss = self.poisson.terms(state, carriers)
@@ -122,6 +140,11 @@ class System:
         lifts = {c: state[block] for c, block in unknowns.lifts.items()}
         levels = state[unknowns.phi_n], state[unknowns.phi_p]
         return self.semiconductor.carriers(state[unknowns.site_potential], *levels, lifts)
+
+    def log_densities(self, state: Floats) -> list[tuple[int, Indices, Floats]]:
+        """For each carrier: the sign with which the potential raises its density, its unknowns, and ln(density)."""
+        rows = self.unknowns.level_rows
+        return [(-s.charge, rows[s.letter], s.log_density.value) for s in self.carriers(Dual(state))]
 
     def neutral_state(self) -> Floats:
         """A first guess at zero bias, with no space charge anywhere."""

@@ -2,52 +2,96 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 
-from dd2d._arrays import Floats
-from dd2d.equations.assembly import Linearisation
-from dd2d.solvers.linear import Factoriser, SingularMatrixError
+from dd2d._arrays import Floats, Indices
+from dd2d.equations.assembly import Linearisation, Pattern
+from dd2d.solvers.linear import SingularMatrixError, Solve, factoriser_for
 from dd2d.solvers.network import Areas
 
 
-class FactorisedJacobian:
+class Method(Protocol):
+    """A way to invert the Jacobian, exactly or roughly, with some of its unknowns held."""
+
+    def __call__(self, entries: Floats, held: Indices) -> Solve: ...
+
+
+class Direct:
+    def __init__(self, pattern: Pattern, nodes: Indices, points: Floats, is_definite: bool = False) -> None:
+        self._pattern, self._is_definite = pattern, is_definite
+        self._factorise = factoriser_for(
+            pattern.rows, pattern.columns, points[nodes], int(np.bincount(nodes).max()), is_definite
+        )
+        self._place = np.argsort(self._factorise.order)
+
+    def __call__(self, entries: Floats, held: Indices) -> Solve:
+        pattern, order = self._pattern, self._factorise.order
+        entries = entries.copy()
+        for unknown in held:
+            row = slice(*pattern.row_starts[unknown : unknown + 2])
+            entries[row] = pattern.columns[row] == unknown
+        scale = 1 / np.maximum.reduceat(np.abs(entries), pattern.row_starts[:-1]).clip(min=1e-300)
+        if self._is_definite:
+            scale[:] = scale.max()
+        factors = self._factorise(entries * scale[pattern.rows])
+
+        def solve(rhs: Floats, transposed: bool = False) -> Floats:
+            if transposed:
+                return np.multiply(factors(rhs[order], transposed=True)[self._place], scale)
+            return factors((rhs * scale)[order])[self._place]
+
+        return solve
+
+
+class Inverse:
     """One equation of each floating area is replaced by the area's exact sum.
 
     That row would be dense, so the matrix is factorised with the area's anchor held, and the anchors are found
     from a small system of their own.
     """
 
-    def __init__(self, linearisation: Linearisation, areas: Areas, factorise: Factoriser) -> None:
+    def __init__(self, linearisation: Linearisation, areas: Areas, method: Method) -> None:
         self._pattern = pattern = linearisation.pattern
-        self._slopes = linearisation.slopes
-        self._sums = areas.floating_sums
+        self.areas = areas
         self._anchors = pattern.place[areas.anchors]
-
-        entries = pattern.jacobian_entries(linearisation.slopes)
-        for anchor in self._anchors:
-            row = slice(*pattern.row_starts[anchor : anchor + 2])
-            entries[row] = pattern.columns[row] == anchor
-        self._row_scale = 1 / np.maximum.reduceat(np.abs(entries), pattern.row_starts[:-1]).clip(min=1e-300)
-        self._solve = factorise(entries * self._row_scale[pattern.rows])
-
-        if len(self._anchors):
-            lifts = np.zeros((len(pattern.free), len(self._anchors)))
-            lifts[self._anchors, np.arange(len(self._anchors))] = 1
-            self._lifted = np.zeros((pattern.size, len(self._anchors)))
-            self._lifted[pattern.free] = self._solve(lifts)
-            leakage = self._sums @ (self._slopes @ self._lifted)
-            scale = np.abs(leakage).max(axis=1).clip(min=1e-300)
-            try:
-                self._inverse_leakage = np.linalg.inv(leakage / scale[:, None]) / scale
-            except np.linalg.LinAlgError as error:
-                raise SingularMatrixError(int(self._anchors[0])) from error
+        self._solve = method(pattern.jacobian_entries(linearisation.slopes), self._anchors)
+        if not len(self._anchors):
+            return
+        # How each area's net outflow depends on the state, and how the state follows each anchor.
+        self._outflow = areas.floating_sums @ linearisation.slopes
+        self._lifted = np.zeros((pattern.size, len(self._anchors)), linearisation.flows.dtype)
+        for column, anchor in enumerate(self._anchors):
+            lift = np.zeros(len(pattern.free), self._lifted.dtype)
+            lift[anchor] = 1
+            self._lifted[pattern.free, column] = self._solve(lift)
+        leakage = self._outflow @ self._lifted
+        scale = np.abs(leakage).max(axis=1).clip(min=1e-300)
+        try:
+            self._inverse_leakage = np.linalg.inv(leakage / scale[:, None]) / scale
+        except np.linalg.LinAlgError as error:
+            raise SingularMatrixError(int(self._anchors[0])) from error
 
     def cancel(self, flows: Floats) -> Floats:
         """The change of state that, to first order, balances `flows` in every equation."""
-        rhs = -(self._pattern.divergence @ flows) * self._row_scale
+        rhs = -(self._pattern.divergence @ flows)
         rhs[self._anchors] = 0
-        change = np.zeros(self._pattern.size)
+        change = np.zeros(self._pattern.size, rhs.dtype)
         change[self._pattern.free] = self._solve(rhs)
         if len(self._anchors):
-            change -= self._lifted @ (self._inverse_leakage @ (self._sums @ (flows + self._slopes @ change)))
+            change -= self._lifted @ (
+                self._inverse_leakage @ (self.areas.floating_sums @ flows + self._outflow @ change)
+            )
         return change
+
+    def cancel_transposed(self, weights: Floats) -> Floats:
+        """For each flow, what a unit of it does to `weights @ change`, where change is from `cancel`."""
+        through_areas: Floats | float = 0.0
+        if len(self._anchors):
+            by_area = (weights @ self._lifted) @ self._inverse_leakage
+            weights, through_areas = weights - by_area @ self._outflow, by_area @ self.areas.floating_sums
+        adjoint = self._solve(weights[self._pattern.free], transposed=True)
+        adjoint[self._anchors] = 0
+        gains: Floats = -(adjoint @ self._pattern.divergence) - through_areas
+        return gains

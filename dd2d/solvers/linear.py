@@ -1,21 +1,18 @@
-"""Direct solvers for a sequence of sparse matrices that share one pattern."""
+"""Direct solvers for a sequence of sparse matrices, real or complex, that share one pattern."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from dd2d._arrays import Floats, Indices
 
-Solve: TypeAlias = Callable[[Floats], Floats]
-
-_WIDEST_BAND = 170  # beyond this half-bandwidth, a sparse factorisation is faster
+_WIDEST_BAND = 50  # in nodes; beyond this half-bandwidth, a sparse factorisation is faster
 
 
 class SingularMatrixError(ArithmeticError):
@@ -23,37 +20,90 @@ class SingularMatrixError(ArithmeticError):
         self.row = row
 
 
+class Solve(Protocol):
+    def __call__(self, rhs: Floats, transposed: bool = False) -> Floats: ...
+
+
 class Factoriser(Protocol):
+    """It takes its unknowns in a good `order` of its own: entry i of a right-hand side belongs to unknown order[i]."""
+
+    order: Indices
+
     def __call__(self, entries: Floats) -> Solve: ...
 
 
-def factoriser_for(rows: Indices, columns: Indices, positions: Floats) -> Factoriser:
-    """The faster solver for matrices with these entries. `positions` holds each unknown's x and y."""
+def factoriser_for(
+    rows: Indices, columns: Indices, positions: Floats, per_node: int = 1, is_definite: bool = False
+) -> Factoriser:
+    """The faster solver for matrices with these entries. `positions` holds each unknown's x and y.
+
+    `is_definite` promises that they are real, symmetric and positive definite.
+    """
     size = len(positions)
     graph = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))
     orders = [np.lexsort(positions.T), np.lexsort(positions.T[::-1]), reverse_cuthill_mckee(graph)]
     banded = min((_Banded(rows, columns, order) for order in orders), key=lambda band: band.width)
-    return banded if banded.width <= _WIDEST_BAND else _Sparse(rows, columns, size)
+    if banded.width > _WIDEST_BAND * per_node * (1.6 if is_definite else 1):
+        return _Sparse(rows, columns, size)
+    return _Cholesky(rows, columns, banded.order) if is_definite else banded
+
+
+class _Cholesky:
+    def __init__(self, rows: Indices, columns: Indices, order: Indices) -> None:
+        self.order, place = order, np.argsort(order)
+        rows, columns = place[rows], place[columns]
+        self._width = int((rows - columns).max())
+        self._lower = np.flatnonzero(rows >= columns)
+        self._slots = (columns * self._width + rows)[self._lower]
+
+    def __call__(self, entries: Floats) -> Solve:
+        width = self._width
+        band = np.zeros((len(self.order), width + 1))
+        band.ravel()[self._slots] = entries[self._lower]
+        factor, info = lapack.dpbtrf(band.T, lower=1, overwrite_ab=True)
+        if info:
+            raise SingularMatrixError(int(self.order[info - 1]))
+
+        def solve(rhs: Floats, transposed: bool = False) -> Floats:
+            half = blas.dtbsv(width, factor, rhs, lower=1)
+            solution: Floats = blas.dtbsv(width, factor, half, lower=1, trans=1, overwrite_x=1)
+            return solution
+
+        return solve
 
 
 class _Banded:
     def __init__(self, rows: Indices, columns: Indices, order: Indices) -> None:
-        self._order, self._place = order, np.argsort(order)
-        rows, columns = self._place[rows], self._place[columns]
+        self.order, place = order, np.argsort(order)
+        rows, columns = place[rows], place[columns]
         self.width = int(np.abs(rows - columns).max())
         self._slots = columns * (3 * self.width + 1) + 2 * self.width + rows - columns
 
     def __call__(self, entries: Floats) -> Solve:
-        width = self.width
-        band = np.zeros((len(self._order), 3 * width + 1))
-        band.ravel()[self._slots] = entries
-        factors, pivots, info = lapack.dgbtrf(band.T, width, width, overwrite_ab=True)
-        if info:
-            raise SingularMatrixError(int(self._order[info - 1]))
+        width, size = self.width, len(self.order)
+        height = 3 * width + 1
+        storage = np.zeros((size + 1) * height, entries.dtype)
+        storage[self._slots] = entries
 
-        def solve(rhs: Floats) -> Floats:
-            solution: Floats = lapack.dgbtrs(factors, width, width, rhs[self._order], pivots, overwrite_b=True)[0]
-            return solution[self._place]
+        def from_row(row: int) -> Floats:
+            return storage[row : row + size * height].reshape(size, height).T
+
+        factorise, substitute = lapack.get_lapack_funcs(("gbtrf", "gbtrs"), (storage,))
+        factors, pivots, info = factorise(from_row(0), width, width, overwrite_ab=True)
+        if info:
+            raise SingularMatrixError(int(self.order[info - 1]))
+        # With no rows exchanged the upper factor has no fill, and two triangular solves take half the time.
+        is_plain = not np.iscomplexobj(entries) and bool((pivots == np.arange(size)).all())
+        upper, lower = from_row(width), from_row(2 * width)
+
+        def solve(rhs: Floats, transposed: bool = False) -> Floats:
+            if is_plain and rhs.ndim == 1 and not transposed:
+                solution: Floats = blas.dtbsv(
+                    width, upper, blas.dtbsv(width, lower, rhs, lower=1, diag=1), overwrite_x=1
+                )
+            else:
+                solution = substitute(factors, width, width, rhs, pivots, trans=int(transposed))[0]
+            return solution
 
         return solve
 
@@ -61,6 +111,11 @@ class _Banded:
 class _Sparse:
     def __init__(self, rows: Indices, columns: Indices, size: int) -> None:
         self._size = size
+        # SuperLU offers its minimum-degree ordering only with a factorisation, so it is given a cheap one.
+        graph = sparse.csc_array((np.where(rows == columns, 1.0, 1e-9), (rows, columns)), shape=(size, size))
+        place = _superlu(graph, "MMD_AT_PLUS_A", incomplete=True).perm_c
+        self.order: Indices = np.argsort(place)
+        rows, columns = place[rows], place[columns]
         self._by_column = np.lexsort((rows, columns))
         self._rows = rows[self._by_column].astype(np.intc)
         self._starts = np.searchsorted(columns[self._by_column], np.arange(size + 1)).astype(np.intc)
@@ -68,8 +123,19 @@ class _Sparse:
     def __call__(self, entries: Floats) -> Solve:
         matrix = sparse.csc_array((entries[self._by_column], self._rows, self._starts), shape=(self._size,) * 2)
         try:
-            factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
+            factors = _superlu(matrix, "NATURAL")
         except RuntimeError as error:
-            raise SingularMatrixError(int(np.abs(matrix.diagonal()).argmin())) from error
-        solve: Solve = factors.solve
+            raise SingularMatrixError(int(self.order[np.abs(matrix.diagonal()).argmin()])) from error
+
+        def solve(rhs: Floats, transposed: bool = False) -> Floats:
+            solution: Floats = factors.solve(rhs, "T" if transposed else "N")
+            return solution
+
         return solve
+
+
+def _superlu(matrix: sparse.csc_array, ordering: str, incomplete: bool = False) -> Any:
+    factorise = sparse.linalg.spilu if incomplete else splu
+    # Supernodes in two dimensions are small, and SuperLU's defaults pad them.
+    sizes = {"relax": 1, "panel_size": 1 if matrix.shape[0] < 50_000 else 8}
+    return factorise(matrix, permc_spec=ordering, diag_pivot_thresh=1e-4, options={"SymmetricMode": True}, **sizes)

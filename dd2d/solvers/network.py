@@ -15,9 +15,11 @@ from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from dd2d._arrays import Floats, Indices, Mask
 from dd2d.equations.assembly import Linearisation, Pattern
+from dd2d.solvers.linear import SingularMatrixError
 
 _FLOATS_BEYOND = np.log(1e8)  # inner conductance over the best path out
 _STALE_BEYOND = np.log(1e2)  # change of any conductance before the areas are found again
+_MOST_AREAS = 40  # only a diverging iteration breaks a device into more
 _STRONGEST = 700.0  # above the logarithm of any conductance
 
 
@@ -31,9 +33,8 @@ class Areas:
 
 
 class Network:
-    def __init__(self, pattern: Pattern, carries_current: Mask, terminals: Indices) -> None:
-        self._pattern = pattern
-        self._terminals = terminals
+    def __init__(self, pattern: Pattern, carries_current: Mask, drives: Indices, free_terminals: Indices) -> None:
+        self._pattern, self._drives, self._free_terminals = pattern, drives, free_terminals
         # The extra vertex is the root of the spanning tree. Every unknown that is held hangs from it.
         self._root = pattern.size
         self._held = np.flatnonzero(carries_current & (pattern.place[:-1] < 0))
@@ -57,16 +58,22 @@ class Network:
         inner = np.full(self._root + 1, -np.inf)
         np.maximum.at(inner, self._low, strengths)
         np.maximum.at(inner, self._high, strengths)
+        inner[self._root] = -np.inf
         source, gate, outlet = self._drainage(strengths, self._held)
-        terminal_areas = [source == terminal for terminal in self._terminals]
+        terminal_areas = [source == drive for drive in self._drives]
 
+        # A terminal that is not held touches many nodes, so it is best kept out of the sparse matrix as an anchor.
+        anchors: list[int] = self._free_terminals.tolist()
+        if anchors:
+            source, gate, outlet = self._drainage(strengths, np.concatenate([self._held, anchors]))
+        floating_areas: list[Mask] = [source == anchor for anchor in anchors]
         # An area can float inside another, so each one found is held and the search is repeated.
-        floating_areas: list[Mask] = []
-        anchors: list[int] = []
         while (afloat := inner > outlet + _FLOATS_BEYOND).any():
             for weakest in np.unique(gate[afloat]):
                 floating_areas.append(gate == weakest)
                 anchors.append(int(np.where(floating_areas[-1], inner, -np.inf).argmax()))
+                if len(anchors) > len(self._free_terminals) + _MOST_AREAS:
+                    raise SingularMatrixError(int(self._pattern.place[anchors[-1]]))
             _, gate, outlet = self._drainage(strengths, np.concatenate([self._held, anchors]))
         return Areas(self._sums(terminal_areas), self._sums(floating_areas), np.array(anchors, dtype=np.intp))
 

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from dd2d._arrays import Floats
 from dd2d.equations.assembly import Linearisation
 from dd2d.equations.system import Equations, System
-from dd2d.solvers.jacobian import FactorisedJacobian
 from dd2d.solvers.limiter import Limiter
-from dd2d.solvers.linear import SingularMatrixError, factoriser_for
-from dd2d.solvers.network import Network
+from dd2d.solvers.linear import SingularMatrixError
 from dd2d.solvers.settings import Settings, Work
+from dd2d.solvers.smoother import Smoother
+from dd2d.solvers.updates import Updates
 
-_REUSE_WITHIN = 0.05  # kT/q that the state may move before the Jacobian is factorised again
+_LEAP = 4.0  # kT/q; a step in bias larger than this is smoothed
+_WILD = 10.0  # and so is a Newton update larger than this
+_RUNAWAY = 1000.0  # an iteration that twice moves the potential this far is lost
 
 
 class NewtonError(ArithmeticError):
@@ -31,44 +34,57 @@ class Converged:
     currents: Floats  # into each terminal, A
     iterations: int
     linearisation: Linearisation
-    jacobian: FactorisedJacobian
 
 
 class Newton:
     def __init__(self, system: System, equations: Equations, settings: Settings, work: Work) -> None:
-        self._equations, self._settings, self._work = equations, settings, work
-        self.limiter = Limiter(system)
-        pattern, unknowns = equations.pattern, system.unknowns
-        self._network = Network(pattern, unknowns.carries_current, unknowns.drives.indices)
-        positions = system.geometry.points[unknowns.node[pattern.free]]
-        self._factorise = factoriser_for(pattern.rows, pattern.columns, positions)
+        self._system, self._equations, self._settings, self._work = system, equations, settings, work
+        self._limiter = Limiter(system, is_steady=equations.clock is None)
+        self.updates = Updates(system, equations.pattern, settings, work)
+        self._potentials = system.unknowns.potential.indices
+        self._is_coupled = bool(system.unknowns.carries_current[equations.pattern.free].any())
+
+    @cached_property
+    def _smoother(self) -> Smoother:
+        return Smoother(self._system, self._limiter, self._settings)
+
+    def _smoothed(self, state: Floats) -> Floats:
+        return self._smoother.apply(state) if self._is_coupled and self._equations.clock is None else state
 
     def solve(self, state: Floats, max_iterations: int) -> Converged:
         pattern = self._equations.pattern
-        moved = np.inf
+        runaways = 0
         for iteration in range(1, max_iterations + 1):
             self._work.iterations += 1
             linearisation = self._equations.linearise(state)
-            if not np.isfinite(residual := linearisation.residual).all():
-                raise NewtonError(int(pattern.free[np.isfinite(residual).argmin()]))
-            if moved > _REUSE_WITHIN:
-                areas = self._network.areas(linearisation)
-                self._work.factorisations += 1
-                try:
-                    jacobian = FactorisedJacobian(linearisation, areas, self._factorise)
-                except SingularMatrixError as error:
-                    raise NewtonError(int(pattern.free[error.row])) from error
-                moved = 0.0
-            update = jacobian.cancel(linearisation.flows)
+            if not np.isfinite(linearisation.flows.sum()):
+                raise NewtonError(int(pattern.free[np.isfinite(linearisation.residual).argmin()]))
+            try:
+                update, areas = self.updates.cancel(state, linearisation, linearisation.flows)
+            except SingularMatrixError as error:
+                raise NewtonError(int(pattern.free[error.row])) from error
             worst = int(np.abs(update).argmax())
             size = abs(update[worst])
             if not np.isfinite(size):
                 break
+            runaways += np.abs(update[self._potentials]).max() > _RUNAWAY
+            if runaways > 1 and self._is_coupled:
+                break
             if size < self._settings.tolerance:
                 # Added to the state first, so small an update would be lost in rounding.
                 currents = areas.terminal_sums @ (linearisation.flows + linearisation.slopes @ update)
-                state = self._equations.wiring.enforce(state + update)
-                return Converged(state, currents, iteration, linearisation, jacobian)
-            state = self.limiter.apply(state, update)
-            moved += size
+                return Converged(self._equations.wiring.enforce(state + update), currents, iteration, linearisation)
+            state = self._limiter.apply(state, update)
+            if size > _WILD:
+                state = self._smoothed(state)
         raise NewtonError(worst)
+
+    def follow(self, solved: Converged, shift: Floats) -> Floats:
+        """The state that a `shift` of the drives leads to, along the tangent."""
+        linearisation = solved.linearisation
+        try:
+            response = self.updates.cancel(solved.state, linearisation, linearisation.slopes @ shift, accuracy=1e-3)[0]
+        except SingularMatrixError as error:
+            raise NewtonError(int(linearisation.pattern.free[error.row])) from error
+        state = self._limiter.apply(solved.state, shift + response)
+        return self._smoothed(state) if np.abs(shift + response).max() > _LEAP else state

@@ -42,4 +42,4 @@ class Predictor:
                 break
             guess += term
             last_size[:] = size
-        return guess
+        return guess if last_size[0] < 1.5 else None

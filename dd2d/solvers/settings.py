@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Settings:
     """Changes of state are in kT/q."""
 
-    tolerance: float = 1e-4
+    tolerance: float = 1e-3
     """Newton stops at an update this small. The update is still applied, so the error left is near its square."""
     max_iterations: int = 30
     """Newton iterations before a bias step is given up and cut."""
@@ -18,10 +18,19 @@ class Settings:
     max_failures: int = 40
     """A bias point also fails after this many cuts, which bounds the work spent on it."""
 
+    def linear_accuracy(self, update: float) -> float:
+        """The relative error that a Newton update of this size may have."""
+        update = max(update, 1e-30)
+        # The last update must leave little error. An earlier one need only leave less than its own curvature will.
+        allowed = self.tolerance**2 / 2 if update < self.tolerance else max(self.tolerance / 5, update**2 / 100)
+        return min(allowed / update, 0.05)
+
 
 @dataclass
 class Work:
     iterations: int = 0
     factorisations: int = 0
+    whole_factorisations: int = 0
+    products: int = 0
     steps: int = 0
     cuts: int = 0

@@ -113,8 +113,7 @@ class Simulator:
             return self._at(bias, guess)
         shift = np.zeros(len(state))
         shift[self.system.unknowns.drives.indices] = (bias - self._bias) / self.system.thermal_voltage
-        tangent = shift + self._solved.jacobian.cancel(self._solved.linearisation.slopes @ shift)
-        return self._at(bias, self._coupled.limiter.apply(state, tangent))
+        return self._at(bias, self._coupled.follow(self._solved, shift))
 
     def _at(self, bias: Floats, state: Floats) -> Floats:
         state = state.copy()

@@ -1,0 +1,158 @@
+"""A seeded generator of plausible devices, each with one bias that is reached by two paths."""
+
+import math
+import random
+from dataclasses import dataclass
+
+import numpy as np
+
+import dd2d
+
+KINDS = ("bulk", "pdsoi", "fdsoi", "double-gate", "junctionless", "capacitor", "diode")
+FULL_MODELS = (
+    "cvt fermi consrh auger bgn",
+    "kla fldmob fermi srh auger bgn.klaassen",
+    "bipolar",
+    "mos incomplete ioniz",
+)
+
+
+@dataclass
+class Outcome:
+    seed: int
+    title: str
+    failure: str = ""
+    imbalance: float = 0.0  # of the terminal currents, over what is allowed
+    path_difference: float = 0.0  # between the two paths, over the largest current
+
+
+class _Dice(random.Random):
+    def spread(self, low, high):
+        """Uniform in the logarithm, to three digits."""
+        return float(f"{math.exp(self.uniform(math.log(low), math.log(high))):.3g}")
+
+
+def _lines(axis, *points):
+    return "".join(f"{axis}.mesh l={location:.6g} s={spacing:.6g}\n" for location, spacing in points)
+
+
+def _depletion(doping, volts):
+    """In um."""
+    return 1e4 * math.sqrt(2 * 1.04e-12 * volts / (1.6e-19 * doping))
+
+
+def _transistor(dice, kind, sign, cell):
+    length = dice.spread({"bulk": 0.03, "pdsoi": 0.05}.get(kind, 0.005), 10)
+    tox = float(f"{min(max(length / dice.spread(15, 60), 0.0007), 0.15):.3g}")
+    vdd = min(max(tox * dice.uniform(200, 500), 0.8), 40, 0.8 + 8 * length)
+    channel, body = ("n.type", "p.type")[::sign]
+    heavy, side = dice.spread(1e19, 1e21), max(length / 2, 0.015)
+    if kind in ("bulk", "pdsoi"):
+        doping = min(dice.spread(0.1, 4) * 3e16 * length**-1.5, 8e18)
+        junction = min(length * dice.uniform(0.15, 0.4), 0.6)
+        depth = junction + (1.5 * _depletion(doping, vdd + 1) if kind == "bulk" else 1.3 * _depletion(doping, 1))
+    else:
+        depth = junction = min(max(length / dice.spread(2, 8), 0.003), 0.02 if kind == "junctionless" else 0.05)
+        doping = dice.spread(1e18, 3e19) if kind == "junctionless" else dice.spread(1e13, 2e18)
+    two_gates = kind in ("double-gate", "junctionless")
+    below = {"bulk": 0, "pdsoi": 0.2, "fdsoi": dice.spread(0.01, 0.4)}.get(kind, tox)
+    surface, edge = min(cell * 0.0004 * max(1, tox / 0.01), depth / 6), cell * min(length, 4 * junction) / 25
+    deck = _lines(
+        "x", (-side, side / 3), (0, edge), (length / 2, cell * length / 12), (length, edge), (length + side, side / 3)
+    )
+    rows = [(-tox, tox), (0, surface)]
+    if junction < depth:
+        rows += [(junction, cell * junction / 7), (depth, min(cell / 10, 0.4) * (depth - junction))]
+    else:
+        rows += [(depth / 2, cell * depth / 10), (depth, surface)]
+    deck += _lines("y", *rows, *([(depth + below, below / 2)] if below else []))
+    deck += f"region oxide\nregion silicon y.min=0 y.max={depth:.6g}\nelectrode name=gate top x.min=0 x.max={length}\n"
+    deck += f"electrode name=gate bottom x.min=0 x.max={length}\n" if two_gates else "electrode name=substrate bottom\n"
+    reach = junction if junction == depth else junction / 3
+    deck += (
+        f"electrode name=source left y.min=0 y.max={reach:.6g}\nelectrode name=drain right y.min=0 y.max={reach:.6g}\n"
+    )
+    deck += f"doping uniform {channel if kind == 'junctionless' else body} conc={doping:.3g}\n"
+    if kind != "junctionless":
+        tail = f"y.min=0 y.max={reach:.6g} char={junction / 5:.3g} lat.char={min(junction, length / 4) / 5:.3g}"
+        shape = dice.choice([f"uniform y.max={junction:.6g}", f"gaussian {tail}"])
+        deck += "".join(f"doping {shape} {channel} conc={heavy} {end}\n" for end in ("x.max=0", f"x.min={length}"))
+    offset = {"bulk": -0.55, "pdsoi": -0.55, "junctionless": 0.4}.get(kind, -0.1)
+    deck += f"contact name=gate workfunction={4.72 + sign * offset:.3f}\n"
+    bias = {"gate": sign * vdd * dice.uniform(-0.5, 1), "drain": sign * vdd * dice.choice([0.05, dice.random(), 1])}
+    if not two_gates:
+        bias["substrate"] = dice.choice([0, -sign * vdd * dice.uniform(0, 0.5)])
+    return deck, bias, length
+
+
+def _capacitor(dice, sign, cell):
+    tox, doping, width = dice.spread(0.001, 0.2), dice.spread(1e13, 1e19), dice.spread(0.1, 10)
+    depth, inset = 3 * _depletion(doping, 1.2), dice.choice([0, width / 4])
+    deck = _lines("x", (0, cell * width / 16), (width, cell * width / 16))
+    deck += _lines("y", (-tox, tox), (0, cell * 0.0003), (depth, cell * depth / 12))
+    deck += f"region oxide\nregion silicon y.min=0\nelectrode name=gate top x.min={inset} x.max={width - inset}\n"
+    deck += f"electrode name=substrate bottom\ndoping uniform {'p' if sign > 0 else 'n'}.type conc={doping}\n"
+    deck += f"contact name=gate workfunction={dice.uniform(4.1, 5.2):.3f}\n"
+    return deck, {"gate": sign * min(1.5 + 400 * tox, 60) * dice.uniform(-0.6, 1)}, width
+
+
+def _diode(dice, sign, cell):
+    light = dice.spread(1e13, 1e18)
+    heavy, breakdown = dice.spread(10 * light, 1e21), min(60 * (light / 1e16) ** -0.75, 120)
+    volts = dice.choice([dice.uniform(0.1, 1.3), -breakdown * dice.uniform(0.05, 0.5)])
+    depth = 2 * _depletion(light, 1 + abs(volts))
+    junction, reach = depth / 8, dice.choice([depth, depth / 2])
+    deck = _lines("x", (0, cell * depth / 8), (depth / 2, cell * depth / 50), (depth, cell * depth / 8))
+    deck += _lines("y", (0, junction / 3), (junction, cell * junction / 20), (depth, cell * depth / 15))
+    deck += f"region silicon\nelectrode name=top top x.max={reach * 0.6:.6g}\nelectrode name=base bottom\n"
+    upper, lower = ("p.type", "n.type")[::sign]
+    deck += f"doping uniform {lower} conc={light}\ndoping uniform {upper} conc={heavy} y.max={junction:.6g} x.max={reach:.6g}\n"
+    return deck, {"top": sign * volts}, depth
+
+
+def deck_for(seed):
+    dice = _Dice(seed)
+    kind, sign, cell = KINDS[seed % len(KINDS)], dice.choice([1, -1]), dice.choice([1, 2, 3, 4])
+    if kind in ("capacitor", "diode"):
+        deck, bias, size = (_capacitor if kind == "capacitor" else _diode)(dice, sign, cell)
+    else:
+        deck, bias, size = _transistor(dice, kind, sign, cell)
+    temperature = dice.choice([77, 300, 300, 500, dice.randint(77, 500)])
+    models = dice.choice(["srh", "srh", "", *FULL_MODELS, FULL_MODELS[0], f"{FULL_MODELS[0]} impact bbt.kl"])
+    deck += f"models temperature={temperature} {models}\n"
+    traps = dice.random() < 0.4
+    if traps and kind == "diode":
+        deck += f"trap acceptor e.level={dice.uniform(0.2, 0.8):.2f} density={dice.spread(1e11, 1e14)}\n"
+    elif traps:
+        density = dice.spread(1e10, 3e12)
+        states = [f"interface nss={density}", f"inttrap amphoteric spectrum=uniform density={density}"]
+        states.append(
+            f"inttrap {dice.choice(['donor', 'acceptor'])} e.level={dice.uniform(0.1, 0.6):.2f} density={density / 3:.3g}"
+        )
+        deck += f"{dice.choice(states)}\ninterface qf={dice.uniform(-1, 3) * 1e11:.3g}\n"
+
+    def solve(voltages):
+        return "solve " + " ".join(f"v{name}={value:.5g}" for name, value in voltages.items()) + "\n"
+
+    detour = {
+        name: value * dice.uniform(0, 1.1) * dice.choice([1, -0.5 if name == "gate" else 0])
+        for name, value in bias.items()
+    }
+    deck += f"log outfile=paths.log\n{solve(bias)}{solve(detour)}{solve(bias)}"
+    return f"title {kind} {'np'[sign < 0]} {size:.3g} um {temperature} K {models}{' traps' * traps}\n{deck}"
+
+
+def trial(seed):
+    """The bias is reached in one jump from equilibrium, and again by way of another."""
+    deck = deck_for(seed)
+    outcome = Outcome(seed, deck.partition("\n")[0].removeprefix("title "))
+    try:
+        log = dd2d.run(deck).logs["paths.log"]
+    except dd2d.ConvergenceError as error:
+        outcome.failure = str(error)
+        return outcome
+    currents = np.column_stack([log[name] for name in log if name.startswith("i_")])
+    largest = np.abs(currents).max(axis=1)
+    outcome.imbalance = float((np.abs(currents.sum(axis=1)) / np.maximum(1e-6 * largest, 1e-22)).max())
+    outcome.path_difference = float(np.abs(currents[0] - currents[2]).max() / max(largest[0], 1e-22))
+    return outcome

@@ -1,0 +1,135 @@
+"""A rough inverse of the Jacobian, from one small factorisation for each equation.
+
+Each block has a third of the unknowns and a third of the bandwidth, so the three cost a ninth of the whole. Solving
+them in turn would be Gummel's method, which crawls wherever carriers screen the field. So each continuity block is
+told how the potential follows its quasi-Fermi level: as it would if that level moved everywhere at once.
+"""
+
+from __future__ import annotations
+
+import copy
+
+import numpy as np
+from scipy import sparse
+
+from dd2d._arrays import Floats, Indices
+from dd2d.equations.assembly import Pattern
+from dd2d.solvers.linear import SingularMatrixError, Solve, factoriser_for
+
+
+class _Block:
+    """The matrix among some unknowns, as a sum of contributions that go to the given rows and columns."""
+
+    def __init__(
+        self, members: Indices, rows: Indices, columns: Indices, nodes: Indices, points: Floats, is_field: bool
+    ) -> None:
+        self._members, size = members, len(members)
+        keys, self._entry_of = np.unique(
+            np.searchsorted(members, rows) * size + np.searchsorted(members, columns), return_inverse=True
+        )
+        self._rows, self._columns = np.divmod(keys, size)
+        per_node = int(np.bincount(nodes[members]).max())
+        self._factorise = factoriser_for(
+            self._rows, self._columns, points[nodes[members]], per_node, is_field and per_node == 1
+        )
+        self.unknowns: Indices = members[self._factorise.order]
+
+    def factorise(self, contributions: Floats, held: Indices) -> Solve:
+        entries = np.bincount(self._entry_of, contributions, len(self._rows)).astype(float, copy=False)
+        for unknown in np.flatnonzero(np.isin(self._members, held)) if len(held) else ():
+            in_row, in_column = self._rows == unknown, self._columns == unknown
+            entries[in_row | in_column] = (in_row & in_column)[in_row | in_column]
+        try:
+            return self._factorise(entries)
+        except SingularMatrixError as error:
+            raise SingularMatrixError(int(self._members[error.row])) from None
+
+
+class _Coupling:
+    """The part of the Jacobian in some rows and columns."""
+
+    def __init__(self, numbered: sparse.csr_array, rows: Indices, columns: Indices) -> None:
+        self._matrix = numbered[rows][:, columns]
+        self._entries = self._matrix.data - 1
+
+    def matrix(self, entries: Floats) -> sparse.csr_array:
+        matrix = copy.copy(self._matrix)
+        matrix.data = entries[self._entries]
+        return matrix
+
+
+class _Carrier:
+    """One continuity equation. `earlier` are the unknowns solved before it, and `field` the electrostatic ones."""
+
+    def __init__(
+        self, pattern: Pattern, members: Indices, field: Indices, earlier: Indices, nodes: Indices, points: Floats
+    ) -> None:
+        rows, columns, size = pattern.rows, pattern.columns, len(nodes)
+        at_node, place_in_field = np.full(len(points), -1), np.full(size, -1)
+        at_node[nodes[members]], place_in_field[field] = members, np.arange(len(field))
+        is_member, beside = at_node[nodes] == np.arange(size), at_node[nodes[columns]]
+        self._own = np.flatnonzero(is_member[rows] & is_member[columns])
+        self._folded = np.flatnonzero(is_member[rows] & (place_in_field[columns] >= 0) & (beside >= 0))
+        self._folded_at = place_in_field[columns[self._folded]]
+        used = np.concatenate([self._own, self._folded])
+        self.block = _Block(members, rows[used], beside[used], nodes, points, is_field=False)
+        numbered = sparse.csr_array((np.arange(1, len(rows) + 1), columns, pattern.row_starts), shape=(size, size))
+        self.driving = _Coupling(numbered, self.block.unknowns, earlier)
+        self.charging = _Coupling(numbered, field, self.block.unknowns)
+        self.span = slice(len(earlier), len(earlier) + len(members))
+
+    def factorise(self, entries: Floats, following: Floats, held: Indices) -> Solve:
+        folded = entries[self._folded] * following[self._folded_at]
+        return self.block.factorise(np.concatenate([entries[self._own], folded]), held)
+
+
+class Blocks:
+    def __init__(self, pattern: Pattern, families: Indices, nodes: Indices, points: Floats) -> None:
+        """`families` has 0 for each free electrostatic unknown, 1 or 2 for a carrier's, and -1 for those always held."""
+        self._pattern = pattern
+        self._order = field = np.flatnonzero(families == 0)
+        self._field: _Block | None = None
+        if len(field):
+            self._among_field = among = np.flatnonzero((families[pattern.rows] == 0) & (families[pattern.columns] == 0))
+            self._field = _Block(field, pattern.rows[among], pattern.columns[among], nodes, points, is_field=True)
+            self._order = field = self._field.unknowns
+        self._carriers: list[_Carrier] = []
+        for family in (1, 2):
+            self._carriers.append(
+                _Carrier(pattern, np.flatnonzero(families == family), field, self._order, nodes, points)
+            )
+            self._order = np.concatenate([self._order, self._carriers[-1].block.unknowns])
+
+    def __call__(self, entries: Floats, held: Indices) -> Solve:
+        pattern, order, field_size = self._pattern, self._order, self._carriers[0].span.start
+        field: Solve = self._field.factorise(entries[self._among_field], held[:0]) if self._field else _unchanged
+        stages = []
+        for carrier in self._carriers:
+            charging = carrier.charging.matrix(entries)
+            continuity = carrier.factorise(entries, -field(charging @ np.ones(charging.shape[1])), held)
+            is_held = np.flatnonzero(np.isin(carrier.block.unknowns, held)) if len(held) else held
+            stages.append((continuity, carrier.driving.matrix(entries), charging, is_held, carrier.span))
+
+        def solve(rhs: Floats, transposed: bool = False) -> Floats:
+            assert not transposed
+            result = np.zeros(len(rhs))
+            if rhs[held].any():
+                result[held] = rhs[held]
+                rhs = rhs - sparse.csr_array((entries, pattern.columns, pattern.row_starts), (len(rhs),) * 2) @ result
+            work = rhs[order]
+            charge = work[:field_size].copy()
+            work[:field_size] = field(charge)
+            for continuity, driving, charging, is_held, span in stages:
+                imbalance = work[span] - driving @ work[: span.start]
+                imbalance[is_held] = 0
+                work[span] = continuity(imbalance)
+                charge -= charging @ work[span]
+                work[:field_size] = field(charge)
+            result[order] += work
+            return result
+
+        return solve
+
+
+def _unchanged(rhs: Floats, transposed: bool = False) -> Floats:
+    return rhs

@@ -1,0 +1,92 @@
+"""Newton's linear systems, solved by whichever means is cheaper at the time."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.equations.assembly import Linearisation, Pattern
+from dd2d.equations.system import System
+from dd2d.solvers.blocks import Blocks
+from dd2d.solvers.jacobian import Direct, Inverse
+from dd2d.solvers.krylov import gmres
+from dd2d.solvers.network import Areas, Network
+from dd2d.solvers.settings import Settings, Work
+
+_REUSE_WITHIN = 0.2  # kT/q that the state may move before the Jacobian is factorised again
+_ROUNDING = 1e-12  # kT/q
+_DIRECT_BELOW = 900  # unknowns
+
+
+class Updates:
+    """GMRES on the exact Jacobian, preconditioned by its blocks; or, where that is slow, by its whole factorisation."""
+
+    def __init__(self, system: System, pattern: Pattern, settings: Settings, work: Work) -> None:
+        self._system, self._pattern, self._settings, self._work = system, pattern, settings, work
+        unknowns = system.unknowns
+        self._nodes = unknowns.node[pattern.free]
+        self._families = system.families[pattern.free]
+        free_terminals = np.intersect1d(unknowns.terminals.indices, pattern.free)
+        self.network = Network(pattern, unknowns.carries_current, unknowns.drives.indices, free_terminals)
+        has_blocks = len(pattern.free) >= _DIRECT_BELOW and all((self._families == family).any() for family in (1, 2))
+        self._direct_turns = 0 if has_blocks else np.inf
+        self._most_products = int(np.clip(np.sqrt(len(pattern.free)) / 3, 20, 80))
+        self._inverse: Inverse | None = None
+        self._is_exact = False
+        self._factorised_at: Floats = np.zeros(pattern.size)
+
+    @cached_property
+    def direct(self) -> Direct:
+        is_definite = not (self._families.any() or self._system.unknowns.lifts)
+        return Direct(self._pattern, self._nodes, self._system.geometry.points, is_definite)
+
+    @cached_property
+    def _blocks(self) -> Blocks:
+        return Blocks(self._pattern, self._families, self._nodes, self._system.geometry.points)
+
+    def cancel(
+        self, state: Floats, linearisation: Linearisation, flows: Floats, accuracy: float | None = None
+    ) -> tuple[Floats, Areas]:
+        """The change of state that balances `flows`, and the areas over which to sum the terminals' currents.
+
+        Unless a relative `accuracy` is given, the change is as accurate as a Newton step of its size can use.
+        """
+        inverse, slopes = self._inverse, linearisation.slopes
+        if inverse is None or not np.abs(state - self._factorised_at).max() <= _REUSE_WITHIN:
+            del inverse  # so that two sets of factors are never in memory
+            inverse = self._factorise(state, linearisation)
+            if self._is_exact:
+                return inverse.cancel(flows), inverse.areas
+        rough = inverse.cancel(flows)
+        size = float(np.abs(rough).max())
+        tolerance = (accuracy or self._settings.linear_accuracy(min(size, 1.0))) * float(
+            np.linalg.norm(rough.clip(-1, 1))
+        )
+        most = self._most_products
+        change, residual, products = gmres(lambda x: -inverse.cancel(slopes @ x), rough, tolerance + _ROUNDING, most)
+        self._work.products += products
+        if not residual <= tolerance + _ROUNDING:
+            self._inverse, self._direct_turns = None, self._direct_turns + 3
+            return self.cancel(state, linearisation, flows)
+        return change, inverse.areas
+
+    def roughly_cancel(self, state: Floats, linearisation: Linearisation) -> Floats:
+        """Newton's update by the blocks alone, with no iteration."""
+        return self._factorise(state, linearisation).cancel(linearisation.flows)
+
+    def forget(self) -> None:
+        """The equations have changed, so the next solve must factorise."""
+        self._inverse = None
+
+    def _factorise(self, state: Floats, linearisation: Linearisation) -> Inverse:
+        self._inverse = None
+        self._is_exact = self._direct_turns > 0
+        self._direct_turns -= self._is_exact
+        self._work.factorisations += 1
+        self._work.whole_factorisations += int(self._is_exact and self._families.any())
+        method = self.direct if self._is_exact else self._blocks
+        self._inverse = Inverse(linearisation, self.network.areas(linearisation), method)
+        self._factorised_at = state
+        return self._inverse
