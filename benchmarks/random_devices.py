@@ -106,7 +106,8 @@ def _diode(dice, sign, cell):
     deck += _lines("y", (0, junction / 3), (junction, cell * junction / 20), (depth, cell * depth / 15))
     deck += f"region silicon\nelectrode name=top top x.max={reach * 0.6:.6g}\nelectrode name=base bottom\n"
     upper, lower = ("p.type", "n.type")[::sign]
-    deck += f"doping uniform {lower} conc={light}\ndoping uniform {upper} conc={heavy} y.max={junction:.6g} x.max={reach:.6g}\n"
+    deck += f"doping uniform {lower} conc={light}\n"
+    deck += f"doping uniform {upper} conc={heavy} y.max={junction:.6g} x.max={reach:.6g}\n"
     return deck, {"top": sign * volts}, depth
 
 
@@ -127,7 +128,8 @@ def deck_for(seed):
         density = dice.spread(1e10, 3e12)
         states = [f"interface nss={density}", f"inttrap amphoteric spectrum=uniform density={density}"]
         states.append(
-            f"inttrap {dice.choice(['donor', 'acceptor'])} e.level={dice.uniform(0.1, 0.6):.2f} density={density / 3:.3g}"
+            f"inttrap {dice.choice(['donor', 'acceptor'])} e.level={dice.uniform(0.1, 0.6):.2f} "
+            f"density={density / 3:.3g}"
         )
         deck += f"{dice.choice(states)}\ninterface qf={dice.uniform(-1, 3) * 1e11:.3g}\n"
 

@@ -85,14 +85,15 @@ class _Carrier:
 
 class Blocks:
     def __init__(self, pattern: Pattern, families: Indices, nodes: Indices, points: Floats) -> None:
-        """`families` has 0 for each free electrostatic unknown, 1 or 2 for a carrier's, and -1 for those always held."""
+        """`families` has 0 for each free electrostatic unknown, 1 or 2 for a carrier's, and -1 for a terminal."""
         self._pattern = pattern
-        self._order = field = np.flatnonzero(families == 0)
+        field: Indices = np.flatnonzero(families == 0)
         self._field: _Block | None = None
         if len(field):
             self._among_field = among = np.flatnonzero((families[pattern.rows] == 0) & (families[pattern.columns] == 0))
             self._field = _Block(field, pattern.rows[among], pattern.columns[among], nodes, points, is_field=True)
-            self._order = field = self._field.unknowns
+            field = self._field.unknowns
+        self._order = field
         self._carriers: list[_Carrier] = []
         for family in (1, 2):
             self._carriers.append(

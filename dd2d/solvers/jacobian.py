@@ -39,7 +39,7 @@ class Direct:
 
         def solve(rhs: Floats, transposed: bool = False) -> Floats:
             if transposed:
-                return np.multiply(factors(rhs[order], transposed=True)[self._place], scale)
+                return np.asarray(factors(rhs[order], transposed=True)[self._place] * scale)
             return factors((rhs * scale)[order])[self._place]
 
         return solve

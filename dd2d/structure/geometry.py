@@ -51,11 +51,20 @@ class Geometry:
         self.site_of: Indices = np.full(len(self.points), -1)
         self.site_of[self.sites] = np.arange(len(self.sites))
         self.centroids: Floats = self.points[device.triangles].mean(axis=1)
-        quarters = self.side_weights * self.lengths[self.edges_of] ** 2 / 4
-        self._corner_areas: Floats = quarters @ (np.eye(3)[_SIDE_START] + np.eye(3)[_SIDE_END])
+        self._corner_areas = self._split_triangles()
         self._corner_volumes = self._corner_areas * self._width
         self._face_weights = self.side_weights * self._width
         self.site_volumes = self._sum_at_sites(self._corner_volumes)
+
+    def _split_triangles(self) -> Floats:
+        """Each corner's share of its triangle: its Voronoi cell, but a third where obtuse angles would empty a cell."""
+        quarters = self.side_weights * self.lengths[self.edges_of] ** 2 / 4
+        shares: Floats = quarters @ (np.eye(3)[_SIDE_START] + np.eye(3)[_SIDE_END])
+        thirds = np.repeat(self.areas[:, None] / 3, 3, axis=1)
+        while (empty := self._sum_at_sites(shares) < 0.1 * self._sum_at_sites(thirds)).any():
+            beside = np.isin(self.device.triangles, self.sites[empty]).any(axis=1)
+            shares[beside] = thirds[beside]
+        return shares
 
     def _depth_at(self, points: Floats) -> Floats:
         """The length in cm that each point stands for in the third dimension."""
