@@ -3,6 +3,16 @@ from click.testing import CliRunner
 
 from dd2d.cli import main
 
+_approx = pytest.approx
+
+
+def _approx_without_a_floor(expected, rel=None, abs=None, **options):
+    """pytest's own lets anything within 1e-12 pass, and many currents, capacitances and spectra are below that."""
+    return _approx(expected, rel, abs, **options) if abs is not None else _approx(expected, rel or 1e-6, 0, **options)
+
+
+pytest.approx = _approx_without_a_floor
+
 
 @pytest.fixture
 def cli(tmp_path, monkeypatch):

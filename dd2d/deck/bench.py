@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from dd2d.errors import InputError
 from dd2d.results import fields
 from dd2d.results.solution import Snapshot
 from dd2d.solvers.simulator import OperatingPoint, Simulator
+from dd2d.solvers.small_signal import SmallSignal
 
 
 class Bench:
@@ -27,16 +29,41 @@ class Bench:
         self._point: OperatingPoint | None = None
         # A solution to go on from: one that was loaded, or the last one before the physics changed.
         self._earlier: Snapshot | None = None
+        self._small_signal: SmallSignal | None = None
+        self.is_deeply_depleted = False
+        # By analysis, ways to get the further fields that it found at the present solution.
+        self.extra_fields: dict[str, Callable[[], fields.Fields]] = {}
 
     @property
     def system(self) -> System:
-        return self._current_simulator().system
+        return self.simulator.system
 
-    def _current_simulator(self) -> Simulator:
+    @property
+    def has_point(self) -> bool:
+        """Whether the last solution is one of the present physics."""
+        return self.simulator is not None and self._point is not None
+
+    @property
+    def point(self) -> OperatingPoint:
+        assert self._point is not None
+        return self._point
+
+    @property
+    def small_signal(self) -> SmallSignal:
+        assert self._simulator is not None
+        self._small_signal = self._small_signal or SmallSignal(self._simulator.system)
+        return self._small_signal
+
+    @property
+    def simulator(self) -> Simulator:
+        """One for the physics as it now stands."""
         problem = self._physics.problem()
+        if self.is_deeply_depleted:
+            problem = replace(problem, models=problem.models | {"deep.depletion"})
         if self._simulator is None or self._simulator.system.problem != problem:
             self._earlier = self.snapshot() if self._point else self._earlier
             self._simulator, self._point = Simulator(System(problem), work=self._context.work), None
+            self._small_signal = None
         return self._simulator
 
     def reset(self) -> None:
@@ -54,20 +81,23 @@ class Bench:
 
     def solve(self) -> dict[str, float]:
         """Solve at the present bias. Returns the row for a log, in which a rehearsal has NaN for each result."""
-        simulator, bias = self._current_simulator(), self.forced()
+        simulator, bias = self.simulator, self.forced()
         if self._context.is_rehearsal:
-            is_current = simulator.system.contacts.forces_current
-            voltages, currents = np.where(is_current, math.nan, bias), np.where(is_current, bias, math.nan)
-            return self.arrive(OperatingPoint(voltages, voltages, currents, np.zeros(0)))
+            return self.rehearse(bias)
         if earlier := self._earlier:
             guess = fields.state_from(earlier, simulator.system)
             simulator.resume(self._as_array(earlier.voltages, earlier.currents), guess)
         return self.arrive(simulator.solve(bias))
 
+    def rehearse(self, bias: Floats) -> dict[str, float]:
+        is_current = self.system.contacts.forces_current
+        voltages, currents = np.where(is_current, math.nan, bias), np.where(is_current, bias, math.nan)
+        return self.arrive(OperatingPoint(voltages, voltages, currents, np.zeros(0)))
+
     def arrive(self, point: OperatingPoint) -> dict[str, float]:
         """Take `point` as the present solution, and return its row for a log."""
         assert self._simulator is not None
-        self._point, self._earlier = point, None
+        self._point, self._earlier, self.extra_fields = point, None, {}
         problem = self._simulator.system.problem
         names = problem.device.electrode_names
         voltages, currents, internal = (
@@ -99,7 +129,8 @@ class Bench:
         if self._context.is_rehearsal:
             snapshot = Snapshot(system.problem.device, {}, {}, system.problem.temperature)
         else:
-            snapshot = fields.of_state(system, point.state, title)
+            extra = {name: field for source in self.extra_fields.values() for name, field in source().items()}
+            snapshot = fields.of_state(system, point, title, extra)
         names = system.problem.device.electrode_names
         voltages, currents = (dict(zip(names, v.tolist(), strict=True)) for v in (point.voltages, point.currents))
         return replace(snapshot, voltages=voltages, currents=currents)

@@ -10,12 +10,16 @@ from dd2d.deck.context import Context
 from dd2d.deck.parser import Statement
 from dd2d.deck.physics_statements import BOTH_CARRIERS, PhysicsStatements
 from dd2d.deck.probe_statement import Probe, read_probe
+from dd2d.deck.signal_analysis import SignalAnalysis, frequencies_of
 from dd2d.deck.structure_statements import StructureStatements
 from dd2d.deck.sweep import sweep_values
+from dd2d.deck.transient_analysis import TIME_WORDS, TransientAnalysis
 from dd2d.errors import InputError
 from dd2d.results.collection import collection_text
 from dd2d.results.log import LogRecorder
 from dd2d.results.vtu import solution_name
+
+_SWEEP_WORDS = ("vstep", "vfinal", "istep", "ifinal", "nsteps")
 
 
 class SolveStatements:
@@ -25,6 +29,8 @@ class SolveStatements:
         self._recorder: LogRecorder | None = None
         self.log_names: list[str] = []
         self._probes: dict[str, Probe] = {}
+        self._signals = SignalAnalysis(context, structure, self.bench)
+        self._transients = TransientAnalysis(context, self.bench)
         self.handlers = {
             "method": self.method,
             "solve": self.solve,
@@ -37,6 +43,10 @@ class SolveStatements:
     def method(self, statement: Statement) -> None:
         if statement.integer("carriers") < 2:
             self._context.warn(BOTH_CARRIERS)
+        if "tol.time" in statement:
+            self._transients.tolerance = statement.number("tol.time")
+        if "dt.max" in statement:
+            self._transients.longest_step = statement.number("dt.max")
 
     def probe(self, statement: Statement) -> None:
         selectors = statement.optional_text("region"), statement.optional_text("material")
@@ -44,18 +54,47 @@ class SolveStatements:
         self._probes[probe.column] = probe
 
     def solve(self, statement: Statement) -> None:
-        bench = self.bench
+        self.bench.is_deeply_depleted = "deep.depletion" in statement
         if "initial" in statement:
-            bench.reset()
-        for (kind, name), value in statement.drives.items():
-            self._check_drive(kind, name, [value])
-            bench.bias[kind][name] = value
-        if not statement.numbers(["vstep", "vfinal", "istep", "ifinal", "nsteps"]):
-            self._solve_point(list(statement.drives), is_last=True)
+            self.bench.reset()
+            self._transients.stop()
+        if statement.numbers(TIME_WORDS):
+            self._transient(statement)
         else:
-            self._sweep(statement)
+            self._transients.stop()
+            self._set_drives(statement)
+            if statement.numbers(_SWEEP_WORDS):
+                self._sweep(statement)
+            else:
+                self._solve_point(statement, list(statement.drives), is_last=True)
         if "outfile" in statement:
             self.save(statement)
+
+    def _set_drives(self, statement: Statement) -> None:
+        for (kind, name), value in statement.drives.items():
+            self._check_drive(kind, name, [value])
+            self.bench.bias[kind][name] = value
+
+    def _transient(self, statement: Statement) -> None:
+        bench = self.bench
+        if statement.numbers(_SWEEP_WORDS) or frequencies_of(statement):
+            raise InputError("a transient cannot go with a sweep or a small-signal analysis: use two SOLVE statements")
+        for row in self._transients.begin():
+            self._record(row)
+        start = bench.forced()
+        self._set_drives(statement)
+        target = bench.forced()
+        swing = 0 * target
+        if "amplitude" in statement:
+            name = self._structure.electrode_name(statement.text("name"))
+            kind = "i" if self._physics.contacts.forces_current(name) else "v"
+            self._check_drive(kind, name, [statement.number("amplitude")])
+            bench.bias[kind][name] += statement.number("amplitude")
+            swing = bench.forced() - target
+        for row in self._transients.rows(statement, start, target, swing):
+            self._count_points(1)
+            self._record(row)
+            self._context.observer.solved(f"time={row['time']:.4g}", row["time"] == statement.number("tstop"))
 
     def _sweep(self, statement: Statement) -> None:
         if "name" in statement or len(statement.drives) != 1:
@@ -74,7 +113,7 @@ class SolveStatements:
         members = []
         for index, value in enumerate(values):
             self.bench.bias[kind][name] = value
-            self._solve_point([(kind, name)], is_last=index == len(values) - 1)
+            self._solve_point(statement, [(kind, name)], is_last=index == len(values) - 1)
             if saves_each:
                 members.append((value, self._context.workspace.save(f"{stem}_{index:03d}", self.bench.snapshot())))
                 if not self._context.is_rehearsal:
@@ -93,15 +132,22 @@ class SolveStatements:
         if max(map(abs, values)) > limits.VOLTS:
             raise InputError(f"a voltage or current may be at most {limits.VOLTS:,g}")
 
-    def _solve_point(self, shown: list[tuple[str, str]], is_last: bool) -> None:
-        context = self._context
-        context.points += 1
-        if context.points > limits.BIAS_POINTS:
-            raise InputError(f"a deck may have at most {limits.BIAS_POINTS:,} bias points")
+    def _count_points(self, count: int) -> None:
+        self._context.points += count
+        if self._context.points > limits.BIAS_POINTS:
+            raise InputError(f"a deck may have at most {limits.BIAS_POINTS:,} bias points, frequencies and time steps")
+
+    def _solve_point(self, statement: Statement, shown: list[tuple[str, str]], is_last: bool) -> None:
+        frequencies = frequencies_of(statement)
+        self._count_points(len(frequencies) or 1)
         row = self.bench.solve()
-        self._record(row)
         label = " ".join(f"{kind}{name}={row[f'{kind}_{name}']:g}" for kind, name in shown)
-        context.observer.solved(label or ("same bias" if self.bench.forced().any() else "equilibrium"), is_last)
+        label = label or ("same bias" if self.bench.forced().any() else "equilibrium")
+        for columns in self._signals.rows(frequencies, "noise" in statement) if frequencies else [{}]:
+            self._record(row | columns)
+            frequency = columns.get("frequency")
+            is_end = is_last and (not frequency or frequency == frequencies[-1])
+            self._context.observer.solved(f"{label} frequency={frequency:g}" if frequency else label, is_end)
 
     def _record(self, row: dict[str, float]) -> None:
         if self._recorder:
@@ -111,6 +157,7 @@ class SolveStatements:
             )
 
     def log(self, statement: Statement) -> None:
+        self._signals.open_log(statement)
         if statement.one_of("off", "outfile") == "off":
             self._recorder = None
             return
@@ -125,4 +172,5 @@ class SolveStatements:
         self._context.workspace.save(statement.text("outfile"), self.bench.snapshot())
 
     def load(self, statement: Statement) -> None:
+        self._transients.stop()
         self.bench.load(self._context.workspace.load(statement.text("infile")))

@@ -16,6 +16,7 @@ from dd2d.structure.geometry import Geometry
 
 # A forced current is this times the sinh of its drive. The drive then moves as a diode's voltage does, in kT/q.
 _SMALLEST_CURRENT = 1e-18  # A
+_DRAINED = 100.0  # kT from the intrinsic level to the Fermi level of a carrier that is kept away
 
 
 class Contacts:
@@ -45,8 +46,27 @@ class Contacts:
         for level in (unknowns.phi_n, unknowns.phi_p):
             wiring.short(level.indices[geometry.uncontacted_sites], unknowns.ground.indices)
         wiring.resolve()
+        if "deep.depletion" in problem.models:
+            self._drain_minority()
         self._forced = Stencil(unknowns.drives.indices[self.forces_current])
         self._touching: dict[int, Stencil] = {}
+
+    def _drain_minority(self) -> None:
+        """Keep a capacitor's minority carriers away. What is generated charges the gate, as in a fast sweep."""
+        geometry, unknowns, wiring = self._geometry, self._unknowns, self.wiring
+        sites = [geometry.site_of[electrode.nodes] for electrode in geometry.device.electrodes]
+        is_gate = [bool((own < 0).all()) for own in sites]
+        doping = self._semiconductor.net_doping[[site for own in sites for site in own if site >= 0]]
+        if not (any(is_gate) and len(doping) and ((doping > 0).all() or (doping < 0).all())):
+            raise InputError(
+                "deep.depletion is for a capacitor with one type of doping; on a MOSFET, bias source and drain"
+            )
+        if any(interface.state_density for interface in self._problem.interfaces):
+            raise InputError("nss= follows the minority carriers, which deep.depletion removes: use INTTRAP instead")
+        levels, depth = (unknowns.phi_p, -_DRAINED) if doping[0] > 0 else (unknowns.phi_n, _DRAINED)
+        wiring.pin(levels.indices, unknowns.site_potential.indices, depth)
+        wiring.joins[levels.indices] = unknowns.terminals.indices[is_gate.index(True)]
+        wiring.resolve()
 
     def _connect_source(self, contact: Contact, index: int) -> None:
         drive, terminal = (

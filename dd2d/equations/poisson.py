@@ -27,6 +27,7 @@ class Poisson:
         self._capacitance = weights[used] * EPS0 * semiconductor.thermal_voltage / Q
         self._a, self._b = (Stencil(unknowns.potential.indices[end]) for end in geometry.edges[used].T)
 
+        self.channel = "p" if _has_p_source(geometry, semiconductor) else "n"
         self.sheet_charge: Floats = np.zeros(len(geometry.sites))
         # By the letter of the carrier that fills them, the states for each eV at each site.
         self.states: dict[str, Floats] = {}
@@ -34,8 +35,7 @@ class Poisson:
             areas = geometry.interface_areas(interface.window, interface.along_x.at)
             self.sheet_charge += interface.fixed_charge * areas
             if interface.state_density:
-                is_holes = interface.carrier == "holes" if interface.carrier else _has_p_source(geometry, semiconductor)
-                letter = "p" if is_holes else "n"
+                letter = {"electrons": "n", "holes": "p", None: self.channel}[interface.carrier]
                 self.states[letter] = self.states.get(letter, 0.0) + interface.state_density * areas
         self._fixed_charge = semiconductor.net_doping * self._volumes + self.sheet_charge
 

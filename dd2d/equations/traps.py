@@ -84,13 +84,13 @@ class TrapSet:
         clock.stored[self.name] = (steady.value + lag.value).real
         return Occupied(kinetics, lag, steady + lag)
 
-    def held_electrons(self, occupied: Occupied) -> Dual:
+    def held_electrons(self, occupancy: Dual) -> Dual:
         """At each of `sites`, how many elementary charges the traps are negative by."""
-        return (occupied.occupancy * self.counts).total() - self._donors
+        return (occupancy * self.counts).total() - self._donors
 
     def terms(self, carriers: Carriers, clock: Clock | None, carries_current: bool) -> list[Term]:
         occupied, (potential, electrons, holes) = self.occupied(carriers, clock), self._rows
-        terms = [Term(self.held_electrons(occupied), potential, name=f"{self.name} charge")]
+        terms = [Term(self.held_electrons(occupied.occupancy), potential, name=f"{self.name} charge")]
         if not carries_current:
             return terms
         kinetics, charges = occupied.kinetics, Q * self.counts

@@ -76,7 +76,8 @@ class Wiring:
         self.joins[unknowns] = leader
 
     def resolve(self) -> None:
-        """Pass on from a leader that itself follows another, which it does with no offset."""
+        """Pass on from a leader that itself follows another."""
+        self.offset = self.offset + self.offset[self.follows] * (self.follows != np.arange(len(self.follows)))
         self.follows, self.joins = self.follows[self.follows], self.joins[self.joins]
 
     def enforce(self, state: Floats) -> Floats:

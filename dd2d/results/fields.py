@@ -14,6 +14,8 @@ from dd2d.physics.bands import bands_at
 from dd2d.physics.constants import Q
 from dd2d.physics.dual import Dual
 from dd2d.results.solution import Snapshot
+from dd2d.solvers.noise import Noise
+from dd2d.solvers.simulator import OperatingPoint
 from dd2d.structure.box import Box
 from dd2d.structure.geometry import Geometry
 
@@ -24,8 +26,18 @@ def of_structure(problem: Problem, title: str) -> Snapshot:
     return _snapshot(problem, _doping_fields(Geometry(problem.device)), title)
 
 
-def of_state(system: System, state: Floats, title: str) -> Snapshot:
-    return replace(_snapshot(system.problem, _solved_fields(system, state), title), band_offsets=_band_offsets(system))
+def of_state(system: System, point: OperatingPoint, title: str, extra: Fields) -> Snapshot:
+    fields = _solved_fields(system, point.state) | _interface_fields(system, point) | extra
+    return replace(_snapshot(system.problem, fields, title), band_offsets=_band_offsets(system))
+
+
+def of_noise(system: System, noise: Noise) -> Fields:
+    fields = {}
+    for index, name in enumerate(system.problem.device.electrode_names):
+        for letter, carrier in (("n", "electron"), ("p", "hole")):
+            fields[f"{carrier}_impedance_{name}"] = noise.impedance_field(index, letter), "ohm"
+        fields[f"noise_{name}"] = noise.density(index), "A^2/(Hz cm^3)"
+    return {name: (_at_nodes(system.geometry, values, np.nan), unit) for name, (values, unit) in fields.items()}
 
 
 def _snapshot(problem: Problem, fields: Fields, title: str) -> Snapshot:
@@ -71,7 +83,6 @@ def _solved_fields(system: System, state: Floats) -> Fields:
         "electron_mobility": (_edge_average(system, mobilities["n"].value, currents["n"].value), "cm^2/(V s)"),
         "hole_mobility": (_edge_average(system, mobilities["p"].value, currents["p"].value), "cm^2/(V s)"),
         **_pair_fields(system, carriers, currents),
-        **_interface_fields(system, carriers),
         **_doping_fields(geometry),
     }
 
@@ -96,13 +107,14 @@ def _pair_fields(system: System, carriers: Carriers, currents: dict[str, Dual]) 
     return {name: (_at_nodes(geometry, rate), "cm^-3 s^-1") for name, rate in rates.items()}
 
 
-def _interface_fields(system: System, carriers: Carriers) -> Fields:
+def _interface_fields(system: System, point: OperatingPoint) -> Fields:
     """These are NaN off the interfaces."""
     geometry = system.geometry
     sets = [traps for traps in system.traps if traps.is_on_interface]
     if not (sets or system.problem.interfaces):
         return {}
     trapped, filled, counts = np.zeros((3, len(geometry.sites)))
+    carriers = system.carriers(Dual(point.state))
     for species in carriers:
         if held := system.poisson.in_states(species):
             gap = system.semiconductor.bands.gap * system.poisson.states[species.letter]
@@ -110,9 +122,9 @@ def _interface_fields(system: System, carriers: Carriers) -> Fields:
             filled += np.clip(gap / 2 - held.value * species.charge, 0, gap)
             counts += gap
     for traps in sets:
-        occupied = traps.occupied(carriers, None)
-        trapped[traps.sites.indices] -= traps.held_electrons(occupied).value
-        filled[traps.sites.indices] += (occupied.occupancy.value * traps.counts).sum(axis=0)
+        occupancy = point.stored.get(traps.name, traps.occupied(carriers, None).occupancy.value)
+        trapped[traps.sites.indices] -= traps.held_electrons(Dual(occupancy)).value
+        filled[traps.sites.indices] += (occupancy * traps.counts).sum(axis=0)
         counts[traps.sites.indices] += traps.counts.sum(axis=0)
     areas = geometry.interface_areas(Box())
     areas[areas == 0] = counts[counts == 0] = np.nan

@@ -4,16 +4,15 @@ import numpy as np
 
 from dd2d._arrays import Floats
 
-_POINTS = 6
-
 
 class Predictor:
-    def __init__(self, bias: Floats, state: Floats) -> None:
+    def __init__(self, bias: Floats, state: Floats, points: int = 6) -> None:
+        self._points = points
         self._biases = [bias]
         self._states = [state]
 
     def add(self, bias: Floats, state: Floats) -> None:
-        keep = _POINTS - 1 if self._continues(bias) else 1
+        keep = self._points - 1 if self._continues(bias) else 1
         self._biases = [bias, *self._biases[:keep]]
         self._states = [state, *self._states[:keep]]
 

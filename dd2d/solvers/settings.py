@@ -9,6 +9,8 @@ class Settings:
 
     tolerance: float = 1e-3
     """Newton stops at an update this small. The update is still applied, so the error left is near its square."""
+    loosest: float = 0.05
+    """The largest relative error of any linear solve."""
     max_iterations: int = 30
     """Newton iterations before a bias step is given up and cut."""
     first_step: float = 0.5
@@ -23,7 +25,7 @@ class Settings:
         update = max(update, 1e-30)
         # The last update must leave little error. An earlier one need only leave less than its own curvature will.
         allowed = self.tolerance**2 / 2 if update < self.tolerance else max(self.tolerance / 5, update**2 / 100)
-        return min(allowed / update, 0.05)
+        return min(allowed / update, self.loosest)
 
 
 @dataclass

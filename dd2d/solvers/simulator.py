@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +25,7 @@ class OperatingPoint:
     internal: Floats  # V, behind any resistance
     currents: Floats  # A, positive into the device
     state: Floats
+    stored: Mapping[str, Floats] = field(default_factory=dict)  # in a transient, what lags behind the state
 
 
 class Simulator:
@@ -45,11 +47,11 @@ class Simulator:
                 solved = self._walk(self._as_volts(bias))
             except NewtonError as error:
                 raise ConvergenceError(self._describe(bias, error.unknown)) from None
-        system = self.system
-        internal, forced = (
-            solved.state[system.unknowns.terminals.indices] * system.thermal_voltage,
-            system.contacts.forces_current,
-        )
+        return self.operating_point(bias, solved)
+
+    def operating_point(self, bias: Floats, solved: Converged) -> OperatingPoint:
+        system, forced = self.system, self.system.contacts.forces_current
+        internal = solved.state[system.unknowns.terminals.indices] * system.thermal_voltage
         drops = bias * [contact.resistance for contact in system.problem.contacts]
         voltages, currents = np.where(forced, internal + drops, bias), np.where(forced, bias, solved.currents)
         return OperatingPoint(voltages, internal, currents, solved.state)
@@ -121,18 +123,24 @@ class Simulator:
         return self.system.wiring.enforce(state)
 
     def _describe(self, target: Floats, unknown: int) -> str:
-        device, unknowns, contacts = self.system.problem.device, self.system.unknowns, self.system.contacts
-        last = contacts.bias_for(self._bias / self.system.thermal_voltage)
+        last = self.listed(self.system.contacts.bias_for(self._bias / self.system.thermal_voltage))
+        reached = "even equilibrium was not reached" if self._solved is None else f"it got as far as {last}"
+        return f"no convergence at {self.listed(target)} ({reached}): {self.locate(unknown)}"
 
-        def listed(bias: Floats) -> str:
-            drives = zip(np.where(contacts.forces_current, "i", "v"), device.electrode_names, bias, strict=True)
-            return ", ".join(f"{kind}{name}={value:.6g}" for kind, name, value in drives)
+    def listed(self, bias: Floats) -> str:
+        kinds, names = (
+            np.where(self.system.contacts.forces_current, "i", "v"),
+            self.system.problem.device.electrode_names,
+        )
+        return ", ".join(f"{kind}{name}={value:.6g}" for kind, name, value in zip(kinds, names, bias, strict=True))
 
+    def locate(self, unknown: int) -> str:
+        device, unknowns = self.system.problem.device, self.system.unknowns
         node = unknowns.node[unknown]
-        region = device.regions[device.region_of[(device.triangles == node).any(axis=1)].max()]
+        beside = np.flatnonzero((device.triangles == node).any(axis=1))
+        region = device.regions[device.region_of[beside[device.is_semiconductor[beside].argmax()]]]
         x, y = device.points[node]
-        reached = "even equilibrium was not reached" if self._solved is None else f"it got as far as {listed(last)}"
         return (
-            f"no convergence at {listed(target)} ({reached}): the {unknowns.equation_name(unknown)} equation "
-            f"does not settle at x={x:.5g} um, y={y:.5g} um, in region {region.number} ({region.material})"
+            f"the {unknowns.equation_name(unknown)} equation does not settle "
+            f"at x={x:.5g} um, y={y:.5g} um, in region {region.number} ({region.material})"
         )

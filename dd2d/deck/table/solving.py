@@ -27,11 +27,13 @@ STATEMENTS = (
         "method",
         "Atlas's solver settings. dd2d always uses coupled Newton with its own step control.",
         integer("carriers", "both carriers are always solved; a smaller number draws a warning", 2, "non-negative"),
+        positive("tol.time", "", "the error allowed in the charge that a time step moves, relative to it", 2e-3),
+        positive("dt.max", "s", "the longest time step; it is also at most a fiftieth of the statement's span"),
         *hints(
             "newton gummel block trap autonr itlimit maxtraps atrap nrcriterion climit dvlimit dvmax nblockit gum.init "
             "electrons holes direct bicgst gmres pam.gmres print weak ir.tol ix.tol c.tol cx.tol cr.tol p.tol px.tol "
             "pr.tol cx.toler cr.toler px.toler pr.toler rhsnorm xnorm xandrnorm vsatmod.inc min.temp max.temp "
-            "dt.min dt.max tol.time 2ndorder tauto clim.dd stack lu1cri lu2cri meinr halfimplicit"
+            "dt.min 2ndorder tauto clim.dd stack lu1cri lu2cri meinr halfimplicit"
         ),
     ),
     statement(
@@ -49,6 +51,23 @@ STATEMENTS = (
         flag("imult", "multiply the current by `istep` at each step"),
         positive("compliance", "A/um", "end the sweep at the first point whose current is as large as this"),
         text("cname e.compliance", "the electrode whose current that is; by default the swept one"),
+        flag("ac ac.analysis", "log the [admittance matrix](signals.md) at each bias and frequency"),
+        flag("noise", "log the noise spectra too"),
+        flag("qscv", "log the admittance matrix in the limit of zero frequency"),
+        flag("deep.depletion", "keep a capacitor's minority carriers away, as a fast sweep does"),
+        positive("frequency", "Hz", "of the small signal or the sine wave; the first of a sweep"),
+        positive("fstep", "Hz", "the step of a frequency sweep; with `mult.freq`, a factor"),
+        positive("ffinal", "Hz", "its last frequency"),
+        integer("nfsteps", "in place of `fstep` or `ffinal`: how many steps"),
+        flag("mult.freq", "step the frequency by a factor"),
+        positive("tstop tfinal", "s", "run a [transient](signals.md) up to this time"),
+        positive("tstep dt", "s", "the size of its early steps; error control chooses the later ones"),
+        number(
+            "ramptime", "s", "how long the drives take to reach their new values; 0 is one `tstep`", 0.0, "non-negative"
+        ),
+        positive("endramp", "s", "in place of `ramptime`: when they reach them"),
+        number("amplitude", "V", "of a sine wave, added to the drive of the electrode `name`"),
+        *hints("aname terminal vss sor tolerance max.inner auto"),
         text("outfile", "save the solution; a sweep saves every point, and a ParaView collection of them"),
         flag("onefileonly", "with `outfile`: save only the last point"),
         *hints("previous projection local master nocurrent direct"),
@@ -60,7 +79,14 @@ STATEMENTS = (
         text("outfile", "the file"),
         flag("append", "add to the log of that name"),
         flag("off close", "stop recording"),
-        *hints("master csv"),
+        text("inport", "the input of the two-port, for gm, fT, open-circuit noise and S-parameters", "gate"),
+        text("outport", "its output", "drain"),
+        flag("s.param", "write each `ac` bias as a Touchstone file: `x.log` gives `x.s2p`, then `x_001.s2p`"),
+        positive("width", "um", "with `s.param`: the device's width; by default the mesh's"),
+        positive("impedance", "ohm", "with `s.param`: of both ports", 50.0),
+        *hints("master csv y.param gains in2port out2port noise noise.all noise.i noise.v"),
+        *lacking("z.param h.param abcd.param", "convert the Touchstone file that `s.param` writes"),
+        *lacking("rin rout rground lin lout lground", "put a resistance on an electrode with CONTACT"),
     ),
     statement(
         "save structure",

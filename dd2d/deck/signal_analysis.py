@@ -1,0 +1,115 @@
+"""SOLVE's small-signal analyses, AC, QSCV and NOISE, and LOG's two-port."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.deck import limits
+from dd2d.deck.bench import Bench
+from dd2d.deck.context import Context
+from dd2d.deck.parser import Statement
+from dd2d.deck.structure_statements import StructureStatements
+from dd2d.errors import InputError
+from dd2d.results import fields, two_port
+from dd2d.solvers.noise import Noise
+from dd2d.solvers.small_signal import angular
+
+_SWEEP = ("frequency", "fstep", "nfsteps", "ffinal")
+_HIGHEST_FREQUENCY = 1e16  # Hz
+
+
+def frequencies_of(statement: Statement) -> list[float]:
+    """Those that a SOLVE statement asks for at each bias; 0 stands for the quasi-static limit."""
+    given = statement.numbers(_SWEEP)
+    if "qscv" in statement:
+        if given or "ac" in statement or "noise" in statement:
+            raise InputError("qscv is the limit of zero frequency, so it cannot go with ac, noise or frequency=")
+        return [0.0]
+    if "ac" not in statement and "noise" not in statement:
+        if given and "amplitude" not in statement:
+            raise InputError(f"{next(iter(given))}= goes with `ac` or `noise`")
+        return []
+    first = statement.number("frequency")
+    if len(given) == 1:
+        values = [first]
+    elif len(given) != 3:
+        raise InputError("a frequency sweep needs two of fstep=, nfsteps= and ffinal=")
+    else:
+        values = _frequency_sweep(first, given, "mult.freq" in statement)
+    if not all(0 < value <= _HIGHEST_FREQUENCY for value in values):
+        raise InputError(f"frequencies must lie above 0 and up to {_HIGHEST_FREQUENCY:g} Hz")
+    return values
+
+
+def _frequency_sweep(first: float, given: dict[str, float], multiplies: bool) -> list[float]:
+    scaled = {name: math.log(v) if multiplies and name != "nfsteps" else v for name, v in given.items()}
+    start = scaled["frequency"]
+    step = scaled["fstep"] if "fstep" in given else (scaled["ffinal"] - start) / given["nfsteps"]
+    steps = given["nfsteps"] if "nfsteps" in given else (scaled["ffinal"] - start) / step if step else math.inf
+    if not 0 <= steps <= limits.BIAS_POINTS:
+        raise InputError(f"a frequency sweep must reach its end in at most {limits.BIAS_POINTS:,} steps; see mult.freq")
+    places = [start + step * index for index in (*range(math.ceil(steps - 1e-6)), steps)]
+    return [first, *(float(f"{math.exp(min(place, 700)) if multiplies else place:.12g}") for place in places[1:])]
+
+
+class SignalAnalysis:
+    def __init__(self, context: Context, structure: StructureStatements, bench: Bench) -> None:
+        self._context, self._structure, self._bench = context, structure, bench
+        self._port_names = "gate", "drain"
+        self._log: Statement | None = None  # the open LOG, if it asks for S-parameters
+        self._files_written = 0
+
+    def open_log(self, statement: Statement) -> None:
+        self._log, self._files_written = statement if "s.param" in statement else None, 0
+        self._port_names = "gate", "drain"
+        if self._log or "inport" in statement or "outport" in statement:
+            first, second = (self._structure.electrode_name(statement.text(port)) for port in ("inport", "outport"))
+            if first == second:
+                raise InputError("inport and outport must be different electrodes")
+            self._port_names = first, second
+        if not self._log and statement.numbers(["width", "impedance"]):
+            raise InputError("width= and impedance= go with s.param; `mesh width=` scales the log itself")
+
+    def rows(self, frequencies: list[float], with_noise: bool) -> Iterator[dict[str, float]]:
+        """The columns to add to the present solution's row, at each frequency."""
+        names, ports = self._structure.device.electrode_names, None
+        if set(self._port_names) <= set(names):
+            ports = names.index(self._port_names[0]), names.index(self._port_names[1])
+        admittances = []
+        for frequency in frequencies:
+            admittance, spectra = self._analyse(frequency, with_noise, len(names))
+            row = {"frequency": frequency} | two_port.admittance_columns(names, admittance, angular(frequency), ports)
+            yield (row | two_port.noise_columns(names, admittance, spectra, ports)) if with_noise else row
+            admittances.append(admittance)
+        if self._log and ports and frequencies[0]:
+            self._write_touchstone(self._log, frequencies, [y[np.ix_(ports, ports)] for y in admittances])
+
+    def _analyse(self, frequency: float, with_noise: bool, terminals: int) -> tuple[Floats, Floats]:
+        unknown = np.full((terminals, terminals), complex(math.nan, math.nan))
+        if self._context.is_rehearsal:
+            return unknown, unknown
+        with np.errstate(all="ignore"):
+            response = self._bench.small_signal.at(self._bench.point, frequency)
+            if not with_noise:
+                return response.admittance, unknown
+            noise = Noise(response, frequency)
+        self._bench.extra_fields["noise"] = lambda: fields.of_noise(response.system, noise)
+        return response.admittance, noise.spectra
+
+    def _write_touchstone(self, log: Statement, frequencies: list[float], admittances: list[Floats]) -> None:
+        stem = PurePosixPath(log.text("outfile")).with_suffix("")
+        name = f"{stem}_{self._files_written:03d}.s2p" if self._files_written else f"{stem}.s2p"
+        self._files_written += 1
+        if self._context.is_rehearsal:
+            self._context.workspace.claim(name)
+            return
+        scale = log.number("width") / (self._structure.width or 1.0) if "width" in log else 1.0
+        bias = ", ".join(f"v{electrode}={volts:g}" for electrode, volts in self._bench.bias["v"].items())
+        note = f"port 1 is {self._port_names[0]} and port 2 is {self._port_names[1]}; {bias}"
+        text = two_port.touchstone_text(frequencies, [y * scale for y in admittances], log.number("impedance"), note)
+        self._context.workspace.write(name, text)

@@ -1,0 +1,126 @@
+"""Steps in time, by the second-order backward difference formula with variable steps. It is L-stable."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.equations.clock import Clock
+from dd2d.errors import ConvergenceError
+from dd2d.solvers.newton import Converged, Newton, NewtonError
+from dd2d.solvers.predictor import Predictor
+from dd2d.solvers.simulator import OperatingPoint, Simulator
+
+_START = 1 / 64  # of the step asked for: the formula starts at first order, and unchecked
+_LEAST_KEPT = 0.1  # of a density, in the formula's extrapolated past; a negative past has no solution
+_MOST_FAILURES = 25  # in a row
+_ITERATIONS = 15
+
+
+@dataclass(frozen=True)
+class Stepping:
+    first: float  # s
+    longest: float
+    tolerance: float  # the error allowed in the charge that a step moves, relative to that charge
+
+
+@dataclass(frozen=True)
+class _Moment:
+    time: float
+    stored: dict[str, Floats]
+
+
+class Transient:
+    """It starts from a steady state, at time zero."""
+
+    def __init__(self, simulator: Simulator, start: OperatingPoint) -> None:
+        self._simulator, self._system = simulator, simulator.system
+        self._equations = self._system.dynamic
+        # Currents are differences of charges here, so the charges must be more exact than a steady state needs.
+        self._newton = Newton(self._system, self._equations, replace(simulator.settings, tolerance=2e-4, loosest=1e-4), simulator.work)
+        self._state, self.time = start.state, 0.0
+        self._clock = self._equations.clock = Clock(1.0)
+        self._equations.flows(start.state)
+        self._history = [_Moment(0.0, self._clock.stored)]
+        self._origin = self._history[0]
+        self._solved: Converged | None = None
+        self._excursion = 0.0
+
+    def advance(self, bias_at: Callable[[float], Floats], end: float, stepping: Stepping) -> Iterator[OperatingPoint]:
+        """Each step up to the time `end`. The bias must be smooth until then; at the start it may have a corner."""
+        self._history, self._origin = self._history[:1], self._history[0]
+        predictor = Predictor(np.array([self.time]), self._state, points=3)
+        step, failures = _START * min(stepping.first, stepping.longest, (end - self.time) / 4), 0
+        while self.time < end:
+            remaining = end - self.time
+            time = end if step >= remaining * (1 - 1e-9) else self.time + min(step, remaining / 2)
+            step, bias = time - self.time, bias_at(time)
+            try:
+                with np.errstate(all="ignore"):
+                    solved = self._solve(time, bias, predictor)
+                moment = _Moment(time, self._clock.stored)
+                error, worst = self._error(moment) / stepping.tolerance, None
+            except NewtonError as failure:
+                error, worst = np.inf, failure.unknown
+            if error <= 1:
+                self.time, self._state, self._solved, failures = time, solved.state, solved, 0
+                self._history = [moment, *self._history[:2]]
+                predictor.add(np.array([time]), solved.state)
+                yield replace(self._simulator.operating_point(bias, solved), stored=moment.stored)
+            elif (failures := failures + 1) > _MOST_FAILURES or step < 1e-13 * time:
+                cause = "the error of a step stays too large" if worst is None else self._simulator.locate(worst)
+                raise ConvergenceError(f"no convergence at time {time:.6g} s, {self._simulator.listed(bias)}: {cause}")
+            step = min(step * float(np.clip(0.85 / np.sqrt(error + 1e-30), 0.25, 2)), stepping.longest)
+
+    def _solve(self, time: float, bias: Floats, predictor: Predictor) -> Converged:
+        newton, drives = self._newton, self._system.unknowns.drives.indices
+        clock = self._clock_for(time)
+        if not 0.5 < abs(clock.rate / self._clock.rate) < 2:
+            newton.updates.forget()
+        self._clock = self._equations.clock = clock
+        wanted = self._system.contacts.drives_for(bias)
+        guess = predictor.extrapolate(np.array([time]))
+        if guess is None:
+            self._solved = self._solved or newton.solve(self._state, _ITERATIONS)
+            shift = np.zeros(len(self._state))
+            shift[drives] = wanted - self._state[drives]
+            guess = newton.follow(replace(self._solved, state=self._state), shift)
+        guess[drives] = wanted
+        solved = newton.solve(self._equations.wiring.enforce(guess), _ITERATIONS)
+        self._equations.flows(solved.state)  # so that the clock holds what the final state stores
+        return solved
+
+    def _clock_for(self, time: float) -> Clock:
+        last, step = self._history[0], time - self._history[0].time
+        if len(self._history) == 1:
+            return Clock(1 / step, last.stored)
+        before = self._history[1]
+        ratio = step / (last.time - before.time)
+        carried = ratio**2 / (1 + 2 * ratio)
+        past: dict[str, Floats] = {name: value + carried * (value - before.stored[name]) for name, value in last.stored.items()}
+        for name in self._clock.never_negative:
+            past[name] = np.maximum(past[name], _LEAST_KEPT * last.stored[name])
+        return Clock((1 + 2 * ratio) / ((1 + ratio) * step), past)
+
+    def _error(self, new: _Moment) -> float:
+        """The local error, from the third divided difference of every stored charge, over the charge moved."""
+        if len(self._history) < 3:
+            return 0.0
+        moments = [new, *self._history]
+        times = np.array([moment.time for moment in moments])
+        step, span = times[0] - times[1], times[0] - times[2]
+        gaps = times[:, None] - times + np.eye(4)
+        weights = (step * span) ** 2 / (step + span) / gaps.prod(axis=1)
+        error = moved = excursion = total = 0.0
+        for name, unit in self._clock.unit_charge.items():
+            change = np.array([(moment.stored[name] - new.stored[name]) * unit for moment in moments])
+            error += float(np.abs(np.tensordot(weights, change, axes=1)).sum())
+            moved += float(np.abs(change[1]).sum())
+            excursion += float(np.abs((new.stored[name] - self._origin.stored[name]) * unit).sum())
+            total += float(np.abs(new.stored[name] * unit).sum())
+        # When nothing moves, the error is measured against what has moved, and at last against rounding.
+        self._excursion = max(self._excursion, excursion)
+        return error / (moved + 1e-3 * self._excursion + 1e-9 * total)
