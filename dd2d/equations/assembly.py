@@ -16,7 +16,7 @@ from scipy import sparse
 
 from dd2d._arrays import Floats, Indices
 from dd2d.equations.unknowns import Wiring
-from dd2d.physics.dual import Dual, Path
+from dd2d.physics.dual import Dual, entries_of
 
 
 class Term(NamedTuple):
@@ -24,13 +24,6 @@ class Term(NamedTuple):
     out_of: Indices
     into: Indices | None = None
     name: str = ""
-
-
-def _columns(path: Path) -> Indices:
-    columns = path[0].indices
-    for stencil in path[1:]:
-        columns = columns[stencil.indices]
-    return columns
 
 
 class Pattern:
@@ -54,7 +47,7 @@ class Pattern:
         for start, end, paths in zip(self._starts[:-1], self._starts[1:], self._paths, strict=True):
             for path in paths:
                 rows.append(np.arange(start, end))
-                columns.append(wiring.follows[_columns(path)])
+                columns.append(wiring.follows[entries_of(path)])
         flow_of, unknown_of = np.concatenate(rows), np.concatenate(columns)
         shape = (len(self.out_of), self.size)
         self._slopes = sparse.coo_array((np.zeros(len(flow_of)), (flow_of, unknown_of)), shape=shape)

@@ -20,15 +20,19 @@ class Clock:
     rate: complex
     past: dict[str, Floats] = field(default_factory=dict)
     # What the last evaluation stored, and for each entry the charge in C that one unit of it holds.
-    stored: dict[str, Floats] = field(default_factory=dict)
+    stored: dict[str, Dual] = field(default_factory=dict)
     unit_charge: dict[str, Floats | float] = field(default_factory=dict)
     never_negative: set[str] = field(default_factory=set)
+
+    def stored_after(self, change: Floats) -> dict[str, Floats]:
+        """Taken to first order, as Newton's last update was, the charges obey Gauss's law exactly."""
+        return {name: quantity.after(change) for name, quantity in self.stored.items()}
 
     def scaled(self, quantity: Dual) -> Dual:
         return quantity * np.asarray(self.rate)
 
     def change(self, name: str, quantity: Dual, unit_charge: Floats | float, is_signed: bool = True) -> Dual:
-        self.stored[name], self.unit_charge[name] = quantity.value, unit_charge
+        self.stored[name], self.unit_charge[name] = quantity, unit_charge
         if not is_signed:
             self.never_negative.add(name)
         return quantity - self.past.get(name, quantity.value)

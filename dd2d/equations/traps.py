@@ -81,8 +81,8 @@ class TrapSet:
             return Occupied(kinetics, None, steady)
         change = clock.change(self.name, steady, Q * self.counts)
         lag = -clock.scaled(change) / (kinetics.relaxation + np.asarray(clock.rate))
-        clock.stored[self.name] = (steady.value + lag.value).real
-        return Occupied(kinetics, lag, steady + lag)
+        occupancy = clock.stored[self.name] = steady + lag
+        return Occupied(kinetics, lag, occupancy)
 
     def held_electrons(self, occupancy: Dual) -> Dual:
         """At each of `sites`, how many elementary charges the traps are negative by."""

@@ -23,6 +23,14 @@ Path: TypeAlias = tuple[Stencil, ...]
 Partials: TypeAlias = dict[Path, Values]
 
 
+def entries_of(path: Path) -> Indices:
+    """The indices into the state vector that a path leads to."""
+    entries = path[0].indices
+    for stencil in path[1:]:
+        entries = entries[stencil.indices]
+    return entries
+
+
 class Dual:
     """An array of values, each with its derivatives with respect to a few entries of the state vector.
 
@@ -50,6 +58,10 @@ class Dual:
     def chain(self, value: Floats, slope: Callable[[], Values]) -> Dual:
         """f(self), given the value of f and a way to get its slope, which a constant never asks for."""
         return Dual(value, _scaled(self.partials, slope()) if self.partials else None)
+
+    def after(self, change: Floats) -> Floats:
+        """The value, to first order, once the state has changed by `change`."""
+        return sum((d * change[entries_of(path)] for path, d in self.partials.items()), self.value)
 
     def through(self, function: Callable[[Dual], Dual]) -> Dual:
         """function(self), for a function of nothing else that varies. It carries one derivative, not all of ours."""

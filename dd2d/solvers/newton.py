@@ -34,6 +34,7 @@ class Converged:
     currents: Floats  # into each terminal, A
     iterations: int
     linearisation: Linearisation
+    last_update: Floats  # since that linearisation
 
 
 class Newton:
@@ -73,7 +74,10 @@ class Newton:
             if size < self._settings.tolerance:
                 # Added to the state first, so small an update would be lost in rounding.
                 currents = areas.terminal_sums @ (linearisation.flows + linearisation.slopes @ update)
-                return Converged(self._equations.wiring.enforce(state + update), currents, iteration, linearisation)
+                wiring = self._equations.wiring
+                return Converged(
+                    wiring.enforce(state + update), currents, iteration, linearisation, update[wiring.follows]
+                )
             state = self._limiter.apply(state, update)
             if size > _WILD:
                 state = self._smoothed(state)

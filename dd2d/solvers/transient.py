@@ -40,11 +40,11 @@ class Transient:
         self._simulator, self._system = simulator, simulator.system
         self._equations = self._system.dynamic
         # Currents are differences of charges here, so the charges must be more exact than a steady state needs.
-        self._newton = Newton(self._system, self._equations, replace(simulator.settings, tolerance=2e-4, loosest=1e-4), simulator.work)
+        self._newton = Newton(self._system, self._equations, replace(simulator.settings, loosest=1e-4), simulator.work)
         self._state, self.time = start.state, 0.0
         self._clock = self._equations.clock = Clock(1.0)
         self._equations.flows(start.state)
-        self._history = [_Moment(0.0, self._clock.stored)]
+        self._history = [_Moment(0.0, self._clock.stored_after(0 * start.state))]
         self._origin = self._history[0]
         self._solved: Converged | None = None
         self._excursion = 0.0
@@ -61,7 +61,7 @@ class Transient:
             try:
                 with np.errstate(all="ignore"):
                     solved = self._solve(time, bias, predictor)
-                moment = _Moment(time, self._clock.stored)
+                moment = _Moment(time, self._clock.stored_after(solved.last_update))
                 error, worst = self._error(moment) / stepping.tolerance, None
             except NewtonError as failure:
                 error, worst = np.inf, failure.unknown
@@ -89,9 +89,7 @@ class Transient:
             shift[drives] = wanted - self._state[drives]
             guess = newton.follow(replace(self._solved, state=self._state), shift)
         guess[drives] = wanted
-        solved = newton.solve(self._equations.wiring.enforce(guess), _ITERATIONS)
-        self._equations.flows(solved.state)  # so that the clock holds what the final state stores
-        return solved
+        return newton.solve(self._equations.wiring.enforce(guess), _ITERATIONS)
 
     def _clock_for(self, time: float) -> Clock:
         last, step = self._history[0], time - self._history[0].time
@@ -100,7 +98,9 @@ class Transient:
         before = self._history[1]
         ratio = step / (last.time - before.time)
         carried = ratio**2 / (1 + 2 * ratio)
-        past: dict[str, Floats] = {name: value + carried * (value - before.stored[name]) for name, value in last.stored.items()}
+        past: dict[str, Floats] = {
+            name: value + carried * (value - before.stored[name]) for name, value in last.stored.items()
+        }
         for name in self._clock.never_negative:
             past[name] = np.maximum(past[name], _LEAST_KEPT * last.stored[name])
         return Clock((1 + 2 * ratio) / ((1 + ratio) * step), past)
