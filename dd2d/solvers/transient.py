@@ -40,7 +40,7 @@ class Transient:
         self._simulator, self._system = simulator, simulator.system
         self._equations = self._system.dynamic
         # Currents are differences of charges here, so the charges must be more exact than a steady state needs.
-        self._newton = Newton(self._system, self._equations, replace(simulator.settings, loosest=1e-4), simulator.work)
+        self._newton = Newton(self._system, self._equations, replace(simulator.settings, loosest=1e-6), simulator.work)
         self._state, self.time = start.state, 0.0
         self._clock = self._equations.clock = Clock(1.0)
         self._equations.flows(start.state)
