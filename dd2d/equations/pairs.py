@@ -11,7 +11,7 @@ from dd2d.equations.semiconductor import Carriers, Semiconductor, Species
 from dd2d.equations.unknowns import Unknowns
 from dd2d.physics import generation, recombination
 from dd2d.physics.constants import Q
-from dd2d.physics.dual import Dual, at_least, where
+from dd2d.physics.dual import Dual, Stencil, at_least, where
 from dd2d.physics.parameters import IMPACT, OF_MODELS
 from dd2d.structure.geometry import Geometry
 
@@ -38,6 +38,9 @@ class Pairs:
             for i in problem.interfaces
             if i.electron_velocity and i.hole_velocity
         ]
+        touch = [(geometry.site_of[electrode.nodes] >= 0).any() for electrode in problem.device.electrodes]
+        terminals = unknowns.terminals.indices[touch] if any(touch) else unknowns.ground.indices
+        self._contacts = [Stencil(np.full(len(edges.weights), terminal)) for terminal in terminals]
         self._p = {coefficient.name: edges.mean(p[coefficient.name]) for coefficient in (*IMPACT, *OF_MODELS)}
 
     def coefficient(self, carriers: Carriers) -> Dual | None:
@@ -52,32 +55,33 @@ class Pairs:
             parts.append(recombination.auger(*densities, p["augn"], p["augp"]) * self._volumes)
         return sum(parts[1:], parts[0]) if parts else None
 
-    def terms(self, carriers: Carriers, currents: dict[str, Dual]) -> list[Term]:
+    def terms(self, state: Dual, carriers: Carriers, currents: dict[str, Dual]) -> list[Term]:
         terms = []
         if coefficient := self.coefficient(carriers):
             terms.append(Term(coefficient * carriers.excess * Q, *self._rows, name="recombination"))
         if self._problem.models & GENERATING_MODELS:
-            ends = self._edges.a, self._edges.b
-            for name, end, current in zip("ab", ends, self.generated(carriers, currents), strict=True):
+            current = self.generated(state, carriers, currents)
+            for name, end in (("a", self._edges.a), ("b", self._edges.b)):
                 holes, electrons = (rows[end.indices] for rows in self._rows)
                 terms.append(Term(-current, holes, electrons, f"generation {name}"))
         return terms
 
-    def generated(self, carriers: Carriers, currents: dict[str, Dual]) -> list[Dual]:
-        """The current of the pairs that each edge makes, at its end `a` and at its end `b`."""
+    def generated(self, state: Dual, carriers: Carriers, currents: dict[str, Dual]) -> Dual:
+        """The current of the pairs that each edge makes at either of its ends."""
         models, edges = self._problem.models, self._edges
         volts = carriers.potential * self._semiconductor.thermal_voltage
         along, across = edges.along(volts), edges.across(volts)
-        halves = [Dual(np.zeros(len(edges.weights)))] * 2
+        halves = Dual(np.zeros(len(edges.weights)))
         if "impact" in models:
             by_electrons, by_holes = (self._avalanche(s, currents[s.letter], along, across) for s in carriers)
-            halves = [(by_electrons + by_holes) * 0.5] * 2
+            halves = (by_electrons + by_holes) * 0.5
         if models & {"bbt.std", "bbt.kl"}:
             field = (along * along + across * across + _WEAKEST_FIELD**2) ** 0.5
             rate = field.through(partial(generation.band_to_band, p=self._p, klaassen="bbt.kl" in models))
             made = rate * (Q * np.maximum(edges.weights, 0) * edges.lengths**2 / 4)
-            window = (carriers.electrons.level + carriers.holes.level).through(generation.tunnelling_window)
-            halves = [half + made * window[end] for half, end in zip(halves, (edges.a, edges.b), strict=True)]
+            first, *others = (state[terminal] for terminal in self._contacts)
+            window = generation.tunnelling_window([other - first for other in others or [first]])
+            halves += made * window
         return halves
 
     def _avalanche(self, species: Species, current: Dual, along: Dual, across: Dual) -> Dual:

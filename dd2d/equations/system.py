@@ -115,7 +115,7 @@ class System:
         carriers = self.carriers(state)
         gauss = self.poisson.terms(state, carriers)
         currents = self.continuity.currents(carriers)
-        kirchhoff = self.continuity.terms(currents) + self.pairs.terms(carriers, currents)
+        kirchhoff = self.continuity.terms(currents) + self.pairs.terms(state, carriers, currents)
         kirchhoff += self.contacts.terms(state, carriers)
         for traps in self.traps:
             charge, *exchange = traps.terms(carriers, clock, carries_current=True)

@@ -1,9 +1,11 @@
 """Electron-hole pairs made by a strong field. Fields are positive, in V/cm."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dd2d.physics.constants import thermal_voltage
-from dd2d.physics.dual import Dual, at_least, exp, expm1
+from dd2d.physics.dual import Dual, exp, expm1
 from dd2d.physics.parameters import Parameters, given_or
 
 _PHONON_ENERGY = 0.063  # eV
@@ -32,10 +34,10 @@ def band_to_band(field: Dual, p: Parameters, klaassen: bool) -> Dual:
     return field ** given_or(p["bb.gamma"], gamma) * exp(-given_or(p["bb.b"], b) / field) * given_or(p["bb.a"], a)
 
 
-def tunnelling_window(reverse_bias: Dual) -> Dual:
-    """A factor on `band_to_band`, for u = phi_n - phi_p in kT/q: (1 - exp(-u)) / (1 + exp(-2u)).
+def tunnelling_window(biases: Sequence[Dual]) -> Dual:
+    """A factor on `band_to_band`, so that a built-in field drives no current in equilibrium: 1 - exp(-sum of u^2).
 
-    It is 1 under reverse bias, and 0 in equilibrium and under forward bias, so a built-in field drives no current.
+    Each u is the voltage between two contacts on the semiconductor, in kT/q. Under any real bias the factor is 1, as
+    in Atlas. The local quasi-Fermi levels would not do: the generated pairs themselves close the gap between them.
     """
-    forward = -at_least(reverse_bias, -100.0)
-    return -expm1(forward) / (1 + exp(2 * forward))
+    return -expm1(-sum((bias * bias for bias in biases[1:]), biases[0] * biases[0]))

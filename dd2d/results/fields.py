@@ -82,7 +82,7 @@ def _solved_fields(system: System, state: Floats) -> Fields:
         "current_density": (jn + jp, "A/cm^2"),
         "electron_mobility": (_edge_average(system, mobilities["n"].value, currents["n"].value), "cm^2/(V s)"),
         "hole_mobility": (_edge_average(system, mobilities["p"].value, currents["p"].value), "cm^2/(V s)"),
-        **_pair_fields(system, carriers, currents),
+        **_pair_fields(system, state, carriers, currents),
         **_doping_fields(geometry),
     }
 
@@ -95,10 +95,10 @@ def _edge_average(system: System, values: Floats, currents: Floats) -> Floats:
         return np.bincount(ends, weights * np.repeat(values, 2), size) / np.bincount(ends, weights, size)
 
 
-def _pair_fields(system: System, carriers: Carriers, currents: dict[str, Dual]) -> Fields:
+def _pair_fields(system: System, state: Floats, carriers: Carriers, currents: dict[str, Dual]) -> Fields:
     geometry, size = system.geometry, len(system.geometry.sites)
     rates = {"recombination": np.zeros(size), "generation": np.zeros(size)}
-    terms = system.pairs.terms(carriers, currents)
+    terms = system.pairs.terms(Dual(state), carriers, currents)
     terms += [term for traps in system.traps for term in traps.terms(carriers, None, carries_current=True)[1:]]
     for term in terms:
         name, sign = ("generation", -1) if term.name.startswith("generation") else ("recombination", 1)
