@@ -1,10 +1,11 @@
 """Recombination and generation, as currents in A from a site's holes to its electrons."""
 
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from dd2d.equations.assembly import Term
+from dd2d.equations.current_field import FieldAlongCurrent
 from dd2d.equations.edges import Edges
 from dd2d.equations.problem import Problem
 from dd2d.equations.semiconductor import Carriers, Semiconductor, Species
@@ -16,6 +17,8 @@ from dd2d.physics.parameters import IMPACT, OF_MODELS
 from dd2d.structure.geometry import Geometry
 
 GENERATING_MODELS = frozenset({"impact", "bbt.std", "bbt.kl"})
+_INVERSION_LAYER = 1e-6  # cm; this near an interface, its normal field confines carriers and does not heat them
+_AT_REST = 0.01  # under this ratio of slopes a current may be mere rounding, and it makes no pairs
 _WEAKEST_FIELD = 1e3  # V/cm; nothing is generated at this field, so weaker ones are raised to it
 
 
@@ -24,6 +27,7 @@ class Pairs:
         self, problem: Problem, geometry: Geometry, semiconductor: Semiconductor, unknowns: Unknowns, edges: Edges
     ) -> None:
         self._problem, self._semiconductor, self._edges = problem, semiconductor, edges
+        self._geometry = geometry
         self._volumes = geometry.site_volumes
         self._rows = unknowns.phi_p.indices, unknowns.phi_n.indices
         p, log_ni = semiconductor.parameters, semiconductor.log_ni
@@ -60,42 +64,46 @@ class Pairs:
         if coefficient := self.coefficient(carriers):
             terms.append(Term(coefficient * carriers.excess * Q, *self._rows, name="recombination"))
         if self._problem.models & GENERATING_MODELS:
-            current = self.generated(state, carriers, currents)
+            current = self._generated(state, carriers, currents)
             for name, end in (("a", self._edges.a), ("b", self._edges.b)):
                 holes, electrons = (rows[end.indices] for rows in self._rows)
                 terms.append(Term(-current, holes, electrons, f"generation {name}"))
         return terms
 
-    def generated(self, state: Dual, carriers: Carriers, currents: dict[str, Dual]) -> Dual:
+    def _generated(self, state: Dual, carriers: Carriers, currents: dict[str, Dual]) -> Dual:
         """The current of the pairs that each edge makes at either of its ends."""
         models, edges = self._problem.models, self._edges
         volts = carriers.potential * self._semiconductor.thermal_voltage
-        along, across = edges.along(volts), edges.across(volts)
         halves = Dual(np.zeros(len(edges.weights)))
         if "impact" in models:
-            by_electrons, by_holes = (self._avalanche(s, currents[s.letter], along, across) for s in carriers)
+            field = self._heating_field(volts, _WEAKEST_FIELD)
+            by_electrons, by_holes = (self._avalanche(s, currents[s.letter], volts, field) for s in carriers)
             halves = (by_electrons + by_holes) * 0.5
         if models & {"bbt.std", "bbt.kl"}:
+            along, across = edges.along(volts), edges.across(volts)
             field = (along * along + across * across + _WEAKEST_FIELD**2) ** 0.5
             rate = field.through(partial(generation.band_to_band, p=self._p, klaassen="bbt.kl" in models))
             made = rate * (Q * np.maximum(edges.weights, 0) * edges.lengths**2 / 4)
             first, *others = (state[terminal] for terminal in self._contacts)
-            window = generation.tunnelling_window([other - first for other in others or [first]])
-            halves += made * window
+            halves += made * generation.tunnelling_window([other - first for other in others or [first]])
         return halves
 
-    def _avalanche(self, species: Species, current: Dual, along: Dual, across: Dual) -> Dual:
+    @cached_property
+    def _heating_field(self) -> FieldAlongCurrent:
+        return FieldAlongCurrent(self._geometry, self._edges, _INVERSION_LAYER)
+
+    def _avalanche(self, species: Species, current: Dual, volts: Dual, field: Dual) -> Dual:
         """alpha |J| = (alpha / F) J.E, where F is the field along the current; and J.E is a sum over the edges.
 
-        The current runs down the quasi-Fermi potential. Where that is much flatter than the potential, drift is
-        balanced by diffusion and heats nothing, so F is held to twice its slope.
+        Where the quasi-Fermi potential is less than half as steep as the potential, drift is being balanced by
+        diffusion and heats little, so the rate falls with the square of their ratio.
         """
-        edges = self._edges
-        level = species.level * (-species.charge * self._semiconductor.thermal_voltage)
-        first, second = edges.along(level), edges.across(level)
-        slope = (first * first + second * second + _WEAKEST_FIELD**2) ** 0.5
-        field = (along * first + across * second) / slope
-        field = at_least(where(field.value < 2 * slope.value, field, slope * 2.0), _WEAKEST_FIELD)
+        a, b = self._edges.a, self._edges.b
+        drop, level = volts[a] - volts[b], species.level * (-2 * species.charge * self._semiconductor.thermal_voltage)
+        pull = level[a] - level[b]
+        ones = Dual(np.ones(len(drop.value)))
+        is_slow = np.abs(pull.value) < np.abs(drop.value)
+        share = where(is_slow, at_least(pull / where(is_slow, drop, ones) - _AT_REST, 0.0) / (1 - _AT_REST), ones)
         temperature, letter = self._problem.temperature, species.letter
         per_volt = field.through(lambda f: generation.ionisation_coefficient(f, temperature, self._p, letter) / f)
-        return per_volt * at_least(current * along * -edges.lengths, 0.0)
+        return per_volt * at_least(current * drop, 0.0) * (share * share)

@@ -16,6 +16,8 @@ from dd2d.physics.dual import Dual, Quantity, exp, expm1, log
 from dd2d.physics.parameters import SILICON
 from dd2d.structure.geometry import Geometry
 
+_HARMLESS_DENSITY = 1e15  # cm^-3
+
 
 class Species:
     """One kind of carrier: density = exp(band - level), in cm^-3.
@@ -85,6 +87,8 @@ class Semiconductor:
         self.acceptors = geometry.site_average(problem.device.acceptors)
         self.net_doping = self.donors - self.acceptors
         self.total_doping = np.maximum(self.donors + self.acceptors, 1.0)
+        # Below this log density, carriers do little to the potential.
+        self.harmless: Floats = np.log(np.maximum(np.abs(self.net_doping), _HARMLESS_DENSITY))
         narrowing: Values = 0.0
         if models & {"bgn", "bgn.klaassen"}:
             narrowing = gap_narrowing(self.net_doping, self.parameters, "bgn.klaassen" in models)

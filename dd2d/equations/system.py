@@ -27,6 +27,9 @@ from dd2d.physics.dual import Dual
 from dd2d.structure.box import Box
 from dd2d.structure.geometry import Geometry
 
+SCARCE = 2.0  # how far a minority carrier's log density lies below the harmless one
+_CLAMP = 1e12  # A for each kT/q; far above any conductance
+
 
 class Equations:
     """A set of terms with its boundary conditions: what Newton's method solves. Those with a clock depend on time."""
@@ -94,11 +97,19 @@ class System:
         return Equations(terms, wiring, self.neutral_state())
 
     @cached_property
-    def transport(self) -> Equations:
-        """The continuity equations alone, with the potential held."""
-        return Equations(
-            self.terms, replace(self.wiring, free=self.wiring.free & (self.families > 0)), self.neutral_state()
-        )
+    def minority(self) -> Equations:
+        """The continuity equations alone, with the potential held, and each carrier held wherever it is plentiful."""
+
+        def terms(state: Dual, _clock: Clock | None) -> list[Term]:
+            clamps = []
+            for species, block in zip(
+                self.carriers(Dual(state.value)), (self.unknowns.phi_n, self.unknowns.phi_p), strict=True
+            ):
+                stiffness = _CLAMP * (species.log_density.value >= self.semiconductor.harmless - SCARCE)
+                clamps.append(Term((state[block] - state.value[block.indices]) * stiffness, block.indices))
+            return self.terms(state, None) + clamps
+
+        return Equations(terms, replace(self.wiring, free=self.wiring.free & (self.families > 0)), self.neutral_state())
 
     @cached_property
     def families(self) -> Indices:

@@ -36,7 +36,7 @@ def gmres(apply: Callable[[Floats], Floats], rhs: Floats, tolerance: float, most
         unreached /= np.sqrt(unreached @ unreached)
         if abs(unreached[0]) * size <= tolerance or count == most:
             residual = unreached[:count] * unreached[0]
-            weights = np.linalg.solve(hessenberg[:count, :count], np.eye(count)[0] - residual)
+            weights = np.linalg.lstsq(hessenberg[:count, :count], np.eye(count)[0] - residual, rcond=1e-15)[0]
             return size * scale * (weights @ known), abs(unreached[0]) * size, count
         basis[count] = vector / length
     return rhs, np.inf, most

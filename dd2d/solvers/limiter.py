@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from dd2d._arrays import Floats
+from dd2d._arrays import Floats, Indices
 from dd2d.equations.pairs import GENERATING_MODELS
 from dd2d.equations.system import System
 
 _DEEPEST_FALL = 1e-3  # the fraction of a density that one update must leave
-_HARMLESS_DENSITY = 1e15  # cm^-3
 
 
 class Limiter:
@@ -15,9 +14,6 @@ class Limiter:
 
     def __init__(self, system: System, is_steady: bool = True) -> None:
         self._system = system
-        semiconductor = system.semiconductor
-        # Below this log density, carriers do little to the potential.
-        self.harmless: Floats = np.log(np.maximum(np.abs(semiconductor.net_doping), _HARMLESS_DENSITY))
         self._forced = system.unknowns.terminals.indices[system.contacts.forces_current]
         self._margin = 1.0 / system.thermal_voltage if system.problem.models & GENERATING_MODELS else 0.0
         if not is_steady:
@@ -45,7 +41,10 @@ class Limiter:
             shortfall = linear - np.log1p(np.maximum(linear, _DEEPEST_FALL - 1))
             moved[levels] = np.clip(moved[levels] + sign * shortfall, *bounds)
             # Nor may carriers pile up exponentially, once there are enough to screen the potential.
-            growth, room = sign * (rise - moved[levels] + state[levels]), np.maximum(self.harmless - log_density, 0)
+            growth, room = (
+                sign * (rise - moved[levels] + state[levels]),
+                np.maximum(system.semiconductor.harmless - log_density, 0),
+            )
             excess = np.maximum(growth - room, 0)
             moved[sites] -= sign * np.minimum(excess - np.log1p(excess), np.maximum(sign * rise, 0))
             ceilings.append((sign, levels, room + np.log1p(excess)))
@@ -53,3 +52,19 @@ class Limiter:
             growth = sign * (moved[sites] - state[sites] - moved[levels] + state[levels])
             moved[levels] += sign * np.maximum(growth - ceiling - 1, 0)
         return system.wiring.enforce(moved)
+
+
+class Damper:
+    """Shortens updates that swing back and forth, as they do across the step that a trap level makes in the charge."""
+
+    def __init__(self, potentials: Indices) -> None:
+        self._potentials = potentials
+        self._last: Floats = np.zeros(len(potentials))
+        self._factor = 1.0
+
+    def damped(self, update: Floats) -> Floats:
+        swing = update[self._potentials]
+        is_cycling = swing @ self._last < 0 and swing @ swing > max(0.5 * (self._last @ self._last), 0.1)
+        self._factor = self._factor / 2 if is_cycling else min(self._factor * 1.5, 1.0)
+        self._last = swing
+        return update if self._factor == 1 or np.abs(swing).max() < 0.3 else update * self._factor

@@ -10,7 +10,7 @@ import numpy as np
 from dd2d._arrays import Floats
 from dd2d.equations.assembly import Linearisation
 from dd2d.equations.system import Equations, System
-from dd2d.solvers.limiter import Limiter
+from dd2d.solvers.limiter import Damper, Limiter
 from dd2d.solvers.linear import SingularMatrixError
 from dd2d.solvers.settings import Settings, Work
 from dd2d.solvers.smoother import Smoother
@@ -18,6 +18,7 @@ from dd2d.solvers.updates import Updates
 
 _LEAP = 4.0  # kT/q; a step in bias larger than this is smoothed
 _WILD = 10.0  # and so is a Newton update larger than this
+_ABSURD = 1e8  # an update this large drowns the rest in rounding, so the state is smoothed instead
 _RUNAWAY = 1000.0  # an iteration that twice moves the potential this far is lost
 
 
@@ -44,17 +45,19 @@ class Newton:
         self.updates = Updates(system, equations.pattern, settings, work)
         self._potentials = system.unknowns.potential.indices
         self._is_coupled = bool(system.unknowns.carries_current[equations.pattern.free].any())
+        self._is_smoothed = self._is_coupled and equations.clock is None
 
     @cached_property
     def _smoother(self) -> Smoother:
         return Smoother(self._system, self._limiter, self._settings)
 
     def _smoothed(self, state: Floats) -> Floats:
-        return self._smoother.apply(state) if self._is_coupled and self._equations.clock is None else state
+        return self._smoother.apply(state) if self._is_smoothed else state
 
     def solve(self, state: Floats, max_iterations: int) -> Converged:
         pattern = self._equations.pattern
-        runaways = 0
+        runaways, damper = 0, Damper(self._potentials)
+        is_smooth = False
         for iteration in range(1, max_iterations + 1):
             self._work.iterations += 1
             linearisation = self._equations.linearise(state)
@@ -78,7 +81,9 @@ class Newton:
                 return Converged(
                     wiring.enforce(state + update), currents, iteration, linearisation, update[wiring.follows]
                 )
-            state = self._limiter.apply(state, update)
+            if size < _ABSURD or is_smooth or not self._is_smoothed:
+                state = self._limiter.apply(state, damper.damped(update))
+            is_smooth = size > _WILD
             if size > _WILD:
                 state = self._smoothed(state)
         raise NewtonError(worst)

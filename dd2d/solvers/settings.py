@@ -11,14 +11,16 @@ class Settings:
     """Newton stops at an update this small. The update is still applied, so the error left is near its square."""
     loosest: float = 0.05
     """The largest relative error of any linear solve."""
-    max_iterations: int = 30
+    max_iterations: int = 20
     """Newton iterations before a bias step is given up and cut."""
-    first_step: float = 0.5
-    """The largest first step towards a new bias, in V. Steps grow while they converge easily."""
-    smallest_step: float = 1e-5
-    """A bias point fails when the step towards it is cut below this, in V."""
-    max_failures: int = 40
-    """A bias point also fails after this many cuts, which bounds the work spent on it."""
+    first_step: float = 20.0
+    """The largest first step towards a new bias. Steps grow while they converge easily."""
+    smallest_step: float = 0.05
+    """When a step is cut below this, the device is left to settle in time at a bias a little further on."""
+    max_failures: int = 60
+    """A bias point fails after this many cuts, which bounds the work spent on it."""
+    max_relaxations: int = 8
+    """It also fails after settling this often, or if it does not settle."""
 
     def linear_accuracy(self, update: float) -> float:
         """The relative error that a Newton update of this size may have."""

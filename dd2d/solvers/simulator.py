@@ -13,6 +13,7 @@ from dd2d.equations.system import System
 from dd2d.errors import ConvergenceError
 from dd2d.solvers.newton import Converged, Newton, NewtonError
 from dd2d.solvers.predictor import Predictor
+from dd2d.solvers.relaxation import Relaxation
 from dd2d.solvers.settings import Settings, Work
 
 _EQUILIBRIUM_ITERATIONS = 300
@@ -80,6 +81,10 @@ class Simulator:
     def _electrostatic(self) -> Newton:
         return Newton(self.system, self.system.electrostatic, self.settings, self.work)
 
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self.system, self._coupled, self.settings, self.work)
+
     def _start(self) -> None:
         equilibrium = self._electrostatic.solve(self.system.neutral_state(), _EQUILIBRIUM_ITERATIONS)
         self._restart(np.zeros(len(self._bias)), self._coupled.solve(equilibrium.state, self.settings.max_iterations))
@@ -89,16 +94,23 @@ class Simulator:
 
     def _walk(self, target: Floats) -> Converged:
         assert self._solved is not None and self._predictor is not None
-        step, failures = self.settings.first_step, 0
+        settings, kt = self.settings, self.system.thermal_voltage
+        step, failures, relaxations = settings.first_step * kt, 0, 0
         while distance := float(np.abs(target - self._bias).max()):
-            step = min(step, distance)
+            is_stuck = failures > 0 and step < settings.smallest_step * kt
+            step = min(kt if is_stuck else step, distance)
             bias = target.copy() if step > 0.8 * distance else self._bias + (target - self._bias) * (step / distance)
             try:
-                solved = self._coupled.solve(self._guess(bias), self.settings.max_iterations)
+                if is_stuck:
+                    relaxations += 1
+                    solved = self._relaxation.settle(self._solved.state, self._at(bias, self._solved.state))
+                    self._restart(bias, solved)
+                    continue
+                solved = self._coupled.solve(self._guess(bias), settings.max_iterations)
             except NewtonError:
                 self.work.cuts += 1
                 step, failures = step / 4, failures + 1
-                if step < self.settings.smallest_step or failures > self.settings.max_failures:
+                if is_stuck or failures > settings.max_failures or relaxations > settings.max_relaxations:
                     raise
                 continue
             self.work.steps += 1

@@ -7,8 +7,8 @@ from contextlib import suppress
 import numpy as np
 
 from dd2d._arrays import Floats
-from dd2d.equations.system import Equations, System
-from dd2d.solvers.limiter import Limiter
+from dd2d.equations.system import SCARCE, Equations, System
+from dd2d.solvers.limiter import Damper, Limiter
 from dd2d.solvers.linear import SingularMatrixError
 from dd2d.solvers.settings import Settings, Work
 from dd2d.solvers.updates import Updates
@@ -28,13 +28,14 @@ class Smoother:
     def __init__(self, system: System, limiter: Limiter, settings: Settings) -> None:
         self._system, self._limiter = system, limiter
         self._poisson = Updates(system, system.electrostatic.pattern, settings, Work())
-        self._transport = Updates(system, system.transport.pattern, settings, Work())
+        self._transport = Updates(system, system.minority.pattern, settings, Work())
 
     def apply(self, state: Floats) -> Floats:
+        damper = Damper(self._system.unknowns.potential.indices)
         with suppress(SingularMatrixError):
             for _ in range(_POISSON_ITERATIONS):
                 update = _step(self._system.electrostatic, self._poisson, state)
-                state = self._limiter.apply(state, update)
+                state = self._limiter.apply(state, damper.damped(update))
                 if not np.abs(update).max() > _POISSON_TOLERANCE:
                     break
             for _ in range(_TRANSPORT_PASSES):
@@ -45,10 +46,10 @@ class Smoother:
 
     def _balance_minorities(self, state: Floats) -> tuple[Floats, bool]:
         system, limiter = self._system, self._limiter
-        update = _step(system.transport, self._transport, state)
+        update = _step(system.minority, self._transport, state)
         moved, bounds, is_settled = state.copy(), limiter.level_range(state), True
         for sign, levels, log_density in system.log_densities(state):
-            room, factor = limiter.harmless - 2 - log_density, 1 - sign * update[levels]
+            room, factor = system.semiconductor.harmless - SCARCE - log_density, 1 - sign * update[levels]
             is_minor = (room > 0) & np.isfinite(factor)
             growth = np.minimum(np.log(np.maximum(factor, _DEEPEST_FALL)), room)
             moved[levels] = np.where(is_minor, np.clip(state[levels] - sign * growth, *bounds), state[levels])

@@ -1,0 +1,43 @@
+"""Reaching a steady state by letting the device settle in time, where a branch of solutions ends."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from dd2d._arrays import Floats
+from dd2d.equations.clock import Clock
+from dd2d.equations.system import System
+from dd2d.solvers.newton import Converged, Newton, NewtonError
+from dd2d.solvers.settings import Settings, Work
+
+_FIRST_STEP = 1e-13  # s
+_MOST_STEPS, _ITERATIONS, _STEPS_BETWEEN_TRIES = 80, 10, 4
+
+
+class Relaxation:
+    """Backward Euler steps that grow as fast as they converge. At a snap-back they jump as the real device would."""
+
+    def __init__(self, system: System, steady: Newton, settings: Settings, work: Work) -> None:
+        self._equations, self._steady = system.dynamic, steady
+        self._newton = Newton(system, system.dynamic, settings, work)
+
+    def settle(self, start: Floats, guess: Floats) -> Converged:
+        """From the steady state `start`, to the one at the drives that `guess` has."""
+        equations, step, taken = self._equations, _FIRST_STEP, 0
+        equations.clock = Clock(1.0)
+        equations.flows(start)
+        stored = equations.clock.stored_after(0 * start)
+        for _ in range(_MOST_STEPS):
+            equations.clock = clock = Clock(1 / step, stored)
+            self._newton.updates.forget()
+            try:
+                solved = self._newton.solve(guess, _ITERATIONS)
+            except NewtonError:
+                step /= 4
+                continue
+            guess, stored, taken = solved.state, clock.stored_after(solved.last_update), taken + 1
+            step *= 8 if solved.iterations <= 3 else 3 if solved.iterations <= 6 else 1.5
+            if taken % _STEPS_BETWEEN_TRIES == 0:
+                with suppress(NewtonError):
+                    return self._steady.solve(guess, _ITERATIONS)
+        return self._steady.solve(guess, _ITERATIONS)
