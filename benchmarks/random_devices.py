@@ -111,7 +111,7 @@ def _diode(dice, sign, cell):
     return deck, {"top": sign * volts}, depth
 
 
-def deck_for(seed):
+def deck_for(seed, tunnelling=False):
     dice = _Dice(seed)
     kind, sign, cell = KINDS[seed % len(KINDS)], dice.choice([1, -1]), dice.choice([1, 2, 3, 4])
     if kind in ("capacitor", "diode"):
@@ -119,7 +119,8 @@ def deck_for(seed):
     else:
         deck, bias, size = _transistor(dice, kind, sign, cell)
     temperature = dice.choice([77, 300, 300, 500, dice.randint(77, 500)])
-    models = dice.choice(["srh", "srh", "", *FULL_MODELS, FULL_MODELS[0], f"{FULL_MODELS[0]} impact bbt.kl"])
+    models = dice.choice(["srh", "srh", "", *FULL_MODELS, FULL_MODELS[0], f"{FULL_MODELS[0]} impact"])
+    models += " bbt.kl" * tunnelling
     deck += f"models temperature={temperature} {models}\n"
     traps = dice.random() < 0.4
     if traps and kind == "diode":
@@ -144,9 +145,9 @@ def deck_for(seed):
     return f"title {kind} {'np'[sign < 0]} {size:.3g} um {temperature} K {models}{' traps' * traps}\n{deck}"
 
 
-def trial(seed):
+def trial(seed, tunnelling=False):
     """The bias is reached in one jump from equilibrium, and again by way of another."""
-    deck = deck_for(seed)
+    deck = deck_for(seed, tunnelling)
     outcome = Outcome(seed, deck.partition("\n")[0].removeprefix("title "))
     try:
         log = dd2d.run(deck).logs["paths.log"]

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from dd2d._arrays import Floats, Indices
+from dd2d.equations import minority
 from dd2d.equations.assembly import Linearisation, Pattern, Term
 from dd2d.equations.clock import Clock
 from dd2d.equations.contacts import Contacts
@@ -26,9 +27,6 @@ from dd2d.physics.constants import Q
 from dd2d.physics.dual import Dual
 from dd2d.structure.box import Box
 from dd2d.structure.geometry import Geometry
-
-SCARCE = 2.0  # how far a minority carrier's log density lies below the harmless one
-_CLAMP = 1e12  # A for each kT/q; far above any conductance
 
 
 class Equations:
@@ -101,13 +99,8 @@ class System:
         """The continuity equations alone, with the potential held, and each carrier held wherever it is plentiful."""
 
         def terms(state: Dual, _clock: Clock | None) -> list[Term]:
-            clamps = []
-            for species, block in zip(
-                self.carriers(Dual(state.value)), (self.unknowns.phi_n, self.unknowns.phi_p), strict=True
-            ):
-                stiffness = _CLAMP * (species.log_density.value >= self.semiconductor.harmless - SCARCE)
-                clamps.append(Term((state[block] - state.value[block.indices]) * stiffness, block.indices))
-            return self.terms(state, None) + clamps
+            held = minority.clamps(state, self.carriers(Dual(state.value)), self.semiconductor, self.unknowns)
+            return [*minority.decoupled(self.terms(state, None), self.unknowns), *held]
 
         return Equations(terms, replace(self.wiring, free=self.wiring.free & (self.families > 0)), self.neutral_state())
 

@@ -64,7 +64,7 @@ class Damper:
 
     def damped(self, update: Floats) -> Floats:
         swing = update[self._potentials]
-        is_cycling = swing @ self._last < 0 and swing @ swing > max(0.5 * (self._last @ self._last), 0.1)
+        is_cycling = swing @ self._last < 0 and swing @ swing > max(0.5 * float(self._last @ self._last), 0.1)
         self._factor = self._factor / 2 if is_cycling else min(self._factor * 1.5, 1.0)
         self._last = swing
         return update if self._factor == 1 or np.abs(swing).max() < 0.3 else update * self._factor

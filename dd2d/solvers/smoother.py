@@ -7,7 +7,8 @@ from contextlib import suppress
 import numpy as np
 
 from dd2d._arrays import Floats
-from dd2d.equations.system import SCARCE, Equations, System
+from dd2d.equations.minority import SCARCE
+from dd2d.equations.system import Equations, System
 from dd2d.solvers.limiter import Damper, Limiter
 from dd2d.solvers.linear import SingularMatrixError
 from dd2d.solvers.settings import Settings, Work
