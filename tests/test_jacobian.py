@@ -10,6 +10,21 @@ from dd2d.solvers.simulator import Simulator
 
 PHYSICS = [
     "models srh\ninterface qf=1e11 nss=1e12",
+    "models conmob fldmob consrh auger bgn",
+    "models analytic fermi bgn.klaassen temperature=500",
+    "models mos",
+    "models kla",
+    "models kla cvt incomplete ioniz fermi temperature=77",
+    "models incomplete\ninterface s.n=1e4 s.p=1e3",
+    "models srh\nimpact selb",
+    "models cvt fermi\nimpact selb bn1=6e5 bn2=6e5 betap=0.8",
+    "models bbt.std bb.b=3e6",
+    "models bbt.kl",
+    "contact name=drain workfunction=4.3",
+    "models fermi\ncontact name=drain workfunction=4.3 surf.rec",
+    "contact name=drain resistance=1e3\ncontact name=source con.resist=1e-8",
+    "contact name=drain current",
+    "contact name=drain current con.resist=1e-8",
 ]
 
 
@@ -18,7 +33,8 @@ def test_jacobian_matches_finite_differences(physics):
     system = System(problem_of(double_gate(cells=4, rows=3) + "doping p.type conc=1e17\n" + physics))
     equations, random = system.coupled, np.random.default_rng(0)
     free = equations.pattern.free
-    state = Simulator(system).solve(np.array([0.5, 0.0, 0.6])).state.copy()
+    bias = np.where(system.contacts.forces_current, 1e-6, [0.5, 0.0, 0.6])
+    state = Simulator(system).solve(bias).state.copy()
     state[free] += random.normal(0, 0.3, len(free))
     state = equations.wiring.enforce(state)
     jacobian = equations.linearise(state).jacobian()
@@ -30,7 +46,7 @@ def test_jacobian_matches_finite_differences(physics):
 
     for _ in range(3):
         direction = random.normal(size=len(free))
-        difference = (residual(1e-5 * direction) - residual(-1e-5 * direction)) / 2e-5
+        difference = (residual(1e-6 * direction) - residual(-1e-6 * direction)) / 2e-6
         row_size = abs(jacobian) @ np.abs(direction)
         assert (np.abs(jacobian @ direction - difference) <= 1e-6 * row_size).all()
 

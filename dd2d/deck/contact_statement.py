@@ -63,6 +63,8 @@ class ContactStatement:
                     contact, work_function=contact.work_function + float(bands_at(temperature, SILICON).gap)
                 )
             contacts.append(contact)
+        if contacts and all(contact.forces_current for contact in contacts):
+            raise InputError("every electrode is `current`: at least one needs a voltage, to fix the potential")
         return tuple(contacts)
 
     def contact(self, statement: Statement) -> None:
@@ -86,6 +88,8 @@ class ContactStatement:
             leader = self._structure.electrode_name(statement.text("common"))
             if leader == name or leader in self.followers or any(f.leader == name for f in self.followers.values()):
                 raise InputError("common= must name another electrode, and one that follows no other itself")
+            if "mult" in statement and "factor" not in statement:
+                raise InputError("mult needs factor=, the number to multiply by")
             factor = statement.number("factor")
             gain, shift = (factor, 0.0) if "mult" in statement else (1.0, factor)
             self.followers[name] = Follower(leader, gain, shift)

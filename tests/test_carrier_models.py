@@ -1,0 +1,231 @@
+"""Statistics, recombination and generation, against closed forms."""
+
+import mpmath
+import numpy as np
+import pytest
+from devices import GAP, KT, NC, NI, NV, Q, diode, double_gate, problem_of, resistor
+from scipy.integrate import cumulative_trapezoid
+
+import dd2d
+from dd2d.physics.dual import Dual
+from dd2d.physics.statistics import log_degeneracy
+
+
+def solution(deck, bias=""):
+    return dd2d.run(f"{deck}\nsolve {bias}\nsave outfile=s.vtu").solutions["s.vtu"]
+
+
+def middle_of_bar(doping, physics):
+    return {name: values[len(values) // 2] for name, values in solution(resistor(doping) + physics).cut(y=0).items()}
+
+
+def fermi_integral(eta):
+    return -mpmath.polylog(1.5, -mpmath.exp(eta)).real
+
+
+def test_fermi_integral_against_high_precision():
+    eta = np.array([-50, -20.03, -3.3, -0.01, 0.7, 2.19, 9.94, 33.3, 59.99, 60.01, 150])
+    expected = [float(mpmath.log(fermi_integral(value)) - value) for value in eta]
+    assert log_degeneracy(Dual(eta)).value == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize("kelvin", [77, 300, 500])
+def test_degenerate_silicon(kelvin):
+    kt, warming, physics = KT * kelvin / 300, (kelvin / 300) ** 1.5, f"models fermi temperature={kelvin}"
+    n, p = (middle_of_bar(f"{kind}.type conc=1e20", physics) for kind in "np")
+    assert float(fermi_integral(-n["conduction_band"] / kt)) * NC * warming == pytest.approx(1e20, rel=1e-6)
+    assert float(fermi_integral(p["valence_band"] / kt)) * NV * warming == pytest.approx(1e20, rel=1e-6)
+
+
+@pytest.mark.parametrize(("kelvin", "gap"), [(77, 1.12155), (300, 1.08), (500, 1.02139)])
+def test_intrinsic_density_against_temperature(kelvin, gap):
+    bar = middle_of_bar("n.type conc=1e16", f"models temperature={kelvin}")
+    expected = NC * NV * (kelvin / 300) ** 3 * np.exp(-gap / (KT * kelvin / 300))
+    assert bar["electrons"] * bar["holes"] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("physics", "narrowing"),
+    [("bgn", 0.08338), ("bgn.klaassen", 0.06050), ("bgn bgn.e=0.01 bgn.n=1e18 bgn.c=0", 0.02 * np.log(10))],
+)
+def test_narrowing_shrinks_the_gap_and_raises_the_injected_current(physics, narrowing):
+    plain, narrowed = (solution(diode(1e19, 1e19) + f"models {m}", "vanode=0.5") for m in ("", physics))
+    gap = narrowed["conduction_band"] - narrowed["valence_band"]
+    assert np.median(gap) == pytest.approx(GAP - narrowing, abs=1e-5)
+    assert narrowed.currents["anode"] / plain.currents["anode"] == pytest.approx(np.exp(narrowing / KT), rel=2e-3)
+
+
+@pytest.mark.parametrize("kelvin", [77, 300])
+@pytest.mark.parametrize(
+    ("kind", "field", "states", "depth", "degeneracy", "extra"),
+    [
+        ("n", "electrons", NC, 0.044, 2, ""),
+        ("p", "holes", NV, 0.045, 4, "ioniz"),
+        ("n", "electrons", NC, 0.1, 1, "\nmaterial edb=0.1 gcb=1"),
+    ],
+)
+def test_dopants_freeze_out(kelvin, kind, field, states, depth, degeneracy, extra):
+    """The root of n^2 / (N - n) = (Nc/g) exp(-depth/kT)."""
+    constant = states * (kelvin / 300) ** 1.5 / degeneracy * np.exp(-depth / (KT * kelvin / 300))
+    bar = middle_of_bar(f"{kind}.type conc=1e17", f"models incomplete temperature={kelvin} {extra}")
+    assert bar[field] == pytest.approx(2e17 / (1 + np.sqrt(1 + 4e17 / constant)), rel=1e-6)
+
+
+def test_ioniz_keeps_heavy_doping_ionised():
+    frozen, free = (middle_of_bar("n.type conc=1e19", f"models incomplete temp=77 {m}") for m in ("", "ioniz"))
+    assert frozen["electrons"] < 1e18
+    assert free["electrons"] == pytest.approx(1e19)
+
+
+def lifetimes(deck, length, y=0):
+    """Of electrons and holes, from how fast they die away on either side of a forward-biased junction."""
+    cut, found = solution(deck, "vanode=0.5").cut(y=y), []
+    for field, side, mobility in (("electrons", -1, 1000), ("holes", 1, 500)):
+        near, far = np.interp(length * (0.5 + side * np.array([0.02, 0.1])), cut["x"], np.log(cut[field]))
+        found.append((0.08 * length * 1e-4 / (near - far)) ** 2 / (mobility * KT))
+    return found
+
+
+@pytest.mark.parametrize(
+    ("physics", "doping", "expected"),
+    [
+        ("models consrh", 1e17, [1e-7 / 3, 1e-7 / 3]),
+        ("models consrh\nmaterial taun0=2e-7 nsrhn=1e17 taup0=5e-8 nsrhp=-1", 1e17, [1e-7, 5e-8]),
+        ("models auger", 1e19, [1 / 9.9e6, 1 / 2.8e7]),
+        ("models auger srh\nmaterial augn=1e-31 augp=2e-31", 1e19, [1 / 3e7, 1 / 2e7]),
+    ],
+)
+def test_diffusion_lengths_give_the_lifetimes(physics, doping, expected):
+    assert lifetimes(diode(doping, doping, length=200) + physics, 200) == pytest.approx(expected, rel=0.01)
+
+
+def test_two_surfaces_give_a_film_the_lifetime_t_over_2s():
+    film = diode(length=200).replace("y.mesh n=1 l=0", "y.mesh n=1 l=-0.1").replace("n=2 l=1", "n=4 l=0.2")
+    film = film.replace("region silicon", "region oxide\nregion silicon y.min=0 y.max=0.1")
+    expected = [1e-5 / (2 * 50), 1e-5 / (2 * 100)]
+    assert lifetimes(film + "interface s.n=50 s.p=100", 200, y=0.05) == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("etrap", [0, 0.1])
+def test_a_depleted_junction_generates_at_the_srh_rate(etrap):
+    reverse = solution(diode(1e16, 1e16) + f"models srh\nmaterial etrap={etrap}", "vanode=-5")
+    assert reverse["recombination"].min() == pytest.approx(-NI / (2e-7 * np.cosh(etrap / KT)), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("words", "members"),
+    [
+        ("mos", "cvt fldmob srh fermi"),
+        ("bipolar", "conmob fldmob consrh auger bgn"),
+        ("^fldmob mos boltzmann", "cvt srh"),
+        ("bipolar\nmodels ^auger ^bgn", "conmob fldmob consrh"),
+    ],
+)
+def test_bundles(words, members):
+    assert problem_of(resistor() + f"models {words}").models == set(members.split())
+
+
+@pytest.mark.parametrize("kelvin", [77, 150, 500])
+@pytest.mark.parametrize("models", ["mos", "bipolar", "kla cvt consrh auger fermi bgn.klaassen incomplete ioniz"])
+def test_a_long_channel_has_the_thermal_swing(kelvin, models):
+    start = 0.44 - 14 * KT * kelvin / 300 if kelvin < 300 else 0.1
+    step = KT * kelvin / 300
+    sweep = f"solve vdrain=0.05 vgate=1\nlog outfile=iv\nsolve name=gate vgate={start + step} vstep={-step} nsteps=1"
+    log = dd2d.run(double_gate(lg=0.3, cells=12, rows=4) + f"models {models} temperature={kelvin}\n{sweep}").logs["iv"]
+    assert np.log(log["i_drain"][0] / log["i_drain"][1]) == pytest.approx(1, rel=0.03)
+
+
+def electron_multiplication(junction, kelvin=300):
+    """1/M for electrons that enter from the anode's side: one less the ionisation integral along the solved field."""
+    cut = junction.cut(y=0)
+    x, field = cut["x"] * 1e-4, np.maximum(np.abs(cut["electric_field_x"]), 1e4)
+    cooling = np.tanh(0.063 / (2 * KT)) / np.tanh(0.063 / (2 * KT * kelvin / 300))
+    alpha = cooling * 7.03e5 * np.exp(-cooling * 1.231e6 / field)
+    a, b = np.where(field > 4e5, 6.71e5, 1.582e6), np.where(field > 4e5, 1.693e6, 2.036e6)
+    beta = cooling * a * np.exp(-cooling * b / field)
+    return 1 - np.trapezoid(alpha * np.exp(-cumulative_trapezoid(alpha - beta, x, initial=0)), x)
+
+
+JUNCTION = diode(length=2, spacing=0.004)
+
+
+@pytest.mark.parametrize("kelvin", [300, 400])
+def test_multiplication_follows_the_ionisation_integral(kelvin):
+    """With no recombination and hardly any hole diffusion, the leakage is electrons from the anode's side."""
+    physics = f"models temperature={kelvin}\nmobility mup=1\n"
+    plain, multiplied = (solution(JUNCTION + physics + m, "vcathode=17") for m in ("", "impact selb"))
+    gain = multiplied.currents["cathode"] / plain.currents["cathode"]
+    assert gain > 1.5
+    assert 1 / gain == pytest.approx(electron_multiplication(multiplied, kelvin), abs=0.01)
+
+
+def breakdown(junction, below):
+    physics = f"models srh\nimpact selb\nsolve vcathode={below}\ncontact name=cathode current"
+    return solution(junction + physics, "icathode=1e-9")
+
+
+def test_a_forced_current_finds_breakdown_where_the_ionisation_integral_is_one():
+    assert electron_multiplication(breakdown(JUNCTION, 18)) == pytest.approx(0, abs=1e-3)
+
+
+def test_an_abrupt_one_sided_junction_breaks_down_a_little_late():
+    """Its field peaks where electrons spill from the n+ side, whose flat quasi-Fermi level stops ionisation there."""
+    junction = diode(1e17, 1e20, length=2, spacing=0.001)
+    broken = breakdown(junction, 10)
+    earlier = solution(junction, f"vcathode={0.95 * broken.voltages['cathode']}")
+    assert electron_multiplication(broken) < 0 < electron_multiplication(earlier)
+
+
+def test_ionisation_parameters_come_from_the_deck():
+    """With one coefficient for both carriers, 1 - 1/M is its plain integral."""
+    shared = "impact selb betan=2 betap=2 " + " ".join(f"a{c}{i}=1e5 b{c}{i}=4e5" for c in "np" for i in (1, 2))
+    plain, multiplied = (solution(JUNCTION + m, "vcathode=12") for m in ("", shared))
+    cut = multiplied.cut(y=0)
+    alpha = 1e5 * np.exp(-((4e5 / np.maximum(np.abs(cut["electric_field_x"]), 1e5)) ** 2))
+    integral = np.trapezoid(alpha, cut["x"] * 1e-4)
+    assert 1 - plain.currents["cathode"] / multiplied.currents["cathode"] == pytest.approx(integral, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("physics", "a", "b", "gamma"),
+    [
+        ("bbt.std", 9.66e18, 3e7, 2),
+        ("bbt.kl", 4e14, 1.9e7, 2.5),
+        ("bbt.std bb.a=1e20 bb.b=2e7 bb.gamma=1", 1e20, 2e7, 1),
+    ],
+)
+def test_zener_current_is_the_integral_of_kanes_rate(physics, a, b, gamma):
+    deck = diode(5e18, 5e18, length=0.2, spacing=0.0002) + f"models {physics}"
+    reverse = solution(deck, "vcathode=3")
+    cut = reverse.cut(y=0)
+    field = np.maximum(np.abs(cut["electric_field_x"]), 1)
+    expected = Q * 1e-8 * np.trapezoid(a * field**gamma * np.exp(-b / field), cut["x"] * 1e-4)
+    assert reverse.currents["cathode"] == pytest.approx(expected, rel=0.02)
+    assert solution(deck).currents["cathode"] == 0
+
+
+def test_gate_induced_drain_leakage():
+    sweep = "solve vdrain=1\nlog outfile=iv\nsolve name=gate vgate=-0.4 vstep=-0.4 vfinal=-1.2"
+    plain, leaky = (
+        dd2d.run(double_gate(lg=0.05, cells=25, rows=4) + f"models srh {m}\n{sweep}").logs["iv"] for m in ("", "bbt.kl")
+    )
+    assert (np.diff(leaky["i_drain"]) > 0).all()
+    assert leaky["i_drain"][-1] > 1e3 * plain["i_drain"][-1]
+    assert leaky["i_drain"] == pytest.approx(-leaky["i_source"], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("models temperature=27", "it is in kelvin"),
+        ("models arora", "use `conmob`"),
+        ("models evsatmod=1", "only evsatmod=0"),
+        ("impact crowell", "use `impact selb`"),
+        ("mobility mun=-5", "positive"),
+        ("material eg300=0.05\nmodels temperature=500", "band gap closes"),
+        ("models cvtt", "did you mean"),
+    ],
+)
+def test_bad_physics_is_refused(line, cause):
+    with pytest.raises(dd2d.DeckError, match=cause):
+        dd2d.run(resistor() + line + "\nsolve")

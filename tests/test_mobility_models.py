@@ -1,0 +1,150 @@
+"""Mobility laws, measured as an experimenter would: from the current through a bar or a channel."""
+
+import numpy as np
+import pytest
+from devices import EPS_SI, Q, double_gate, resistor
+
+import dd2d
+
+DOPINGS = [1e15, 1e16, 1e17, 1e18, 1e19, 1e20]
+# Masetti's fit to measurements, for arsenic and boron at 300 K, worked out apart from the package.
+MASETTI = {"n": [1358.7, 1176.8, 727.1, 283.8, 108.0, 60.9], "p": [461.1, 424.9, 319.1, 160.3, 73.2, 49.9]}
+PISCES = {"n": [1300, 1076, 675, 252, 90.5, 67.8], "p": [491.1, 460.9, 331.5, 178.0, 61.0, 52.0]}
+
+
+def drift_mobility(physics, carrier="n", doping=1e17, volts=1e-5):
+    """Of the majority carriers in a bar that is 1 um long, with a section of 1e-9 cm^2."""
+    deck = resistor(f"{carrier}.type conc={doping}") + f"{physics}\nlog outfile=iv\nsolve vright={volts}"
+    return dd2d.run(deck).logs["iv"]["i_right"][0] / volts * 1e-4 / (Q * doping * 1e-9)
+
+
+@pytest.mark.parametrize("carrier", "np")
+@pytest.mark.parametrize(
+    ("model", "table", "tolerance"),
+    [("cvt", MASETTI, 1e-3), ("conmob", PISCES, 1e-6), ("kla", MASETTI, 0.05)],  # Klaassen fitted Masetti's data
+)
+def test_majority_mobility_against_doping(model, table, tolerance, carrier):
+    measured = [drift_mobility(f"models {model}", carrier, doping) for doping in DOPINGS]
+    assert measured == pytest.approx(table[carrier], rel=tolerance)
+
+
+@pytest.mark.parametrize("kelvin", [77, 300, 500])
+@pytest.mark.parametrize(
+    ("carrier", "least", "most", "reference", "power", "nu", "xi"),
+    [("n", 55.24, 1429.23, 1.072e17, 0.73, -2.3, -3.8), ("p", 49.7, 479.37, 1.606e17, 0.70, -2.2, -3.7)],
+)
+def test_analytic_is_half_way_down_at_its_reference_doping(kelvin, carrier, least, most, reference, power, nu, xi):
+    t = kelvin / 300
+    measured = drift_mobility(f"models analytic temperature={kelvin}", carrier, reference * t ** (-xi / power))
+    assert measured == pytest.approx((least + most * t**nu) / 2, rel=1e-6)
+
+
+@pytest.mark.parametrize("kelvin", [77, 400])
+@pytest.mark.parametrize(
+    ("model", "lattice", "exponent"), [("", 1000, 1.5), ("cvt", 1417, 2.5), ("kla", 1417, 2.285), ("conmob", 1350, 2.3)]
+)
+def test_pure_silicon_has_the_lattice_mobility(model, lattice, exponent, kelvin):
+    """A wide gap keeps the bar extrinsic. CONMOB's table stops at 1e14, so it has a little impurity scattering."""
+    measured = drift_mobility(f"material eg300=3\nmodels {model} temperature={kelvin}", doping=1e9, volts=1e-6)
+    assert measured == pytest.approx(lattice * (kelvin / 300) ** -exponent, rel=0.01)
+
+
+def klaassen_minority(minority, majority, doping):
+    probe = f"models kla\nprobe name=mu {minority}.mob x=0.5 y=0\nlog outfile=iv\nsolve"
+    return dd2d.run(resistor(f"{majority}.type conc={doping}") + probe).logs["iv"]["probe_mu"][0]
+
+
+def test_klaassen_minority_holes_against_a_worked_example():
+    """Among 1e18 donors and as many electrons, P is 8.28, G is 0.411 and F is 2.59."""
+    by_impurities = (520.1 * (2.23e17 / 2e18) ** 0.719 * 2e18 + 49.6e18) / (0.411e18 + 1e18 / 2.59)
+    assert klaassen_minority("p", "n", 1e18) == pytest.approx(1 / (1 / 470.5 + 1 / by_impurities), rel=2e-3)
+
+
+@pytest.mark.parametrize(("minority", "majority"), ["np", "pn"])
+def test_klaassen_minority_carriers_outrun_majority_ones_in_heavy_doping(minority, majority):
+    assert 1.5 < klaassen_minority(minority, majority, 1e19) / MASETTI[minority][4] < 3
+
+
+@pytest.mark.parametrize(("kelvin", "saturation"), [(77, 1.2568e7), (300, 1.0349e7), (500, 8.4482e6)])
+def test_drift_velocity_saturates(kelvin, saturation):
+    """Where mu E is vsat, electrons have 1/sqrt(2) of it and holes half."""
+    physics = f"models fldmob temperature={kelvin}\nmobility tmun=0 tmup=0"
+    for carrier, low_field, share in (("n", 1000, 2**-0.5), ("p", 500, 0.5)):
+        measured = drift_mobility(physics, carrier, 1e18, volts=saturation / low_field * 1e-4)
+        assert measured == pytest.approx(share * low_field, rel=1e-4)
+    assert drift_mobility(physics, "n", 1e18, volts=50) * 50e4 == pytest.approx(saturation, rel=1e-3)
+
+
+@pytest.mark.parametrize("kelvin", [300, 400])
+def test_lombardi_in_a_uniform_normal_field(kelvin):
+    """Opposite voltages on the gates of a thin, nearly empty film put the same field across all of it."""
+    log = dd2d.run(f"""
+        x.mesh n=1 l=0
+        x.mesh n=3 l=1
+        y.mesh n=1 l=-0.002
+        y.mesh n=7 l=0.004
+        region oxide
+        region silicon y.min=0 y.max=0.002
+        electrode name=gate top
+        electrode name=back bottom
+        electrode name=source left y.min=0 y.max=0.002
+        doping uniform n.type conc=1e15
+        contact name=gate workfunction=4.7
+        contact name=back workfunction=4.7
+        models cvt ^fldmob temperature={kelvin}
+        probe name=e field x=1 y=0.001
+        probe name=n n.mob x=1 y=0.001
+        probe name=p p.mob x=1 y=0.001
+        log outfile=iv
+        solve vgate=0.35 vback=-0.35
+    """).logs["iv"]
+    field = log["probe_e"][0]
+    assert field == pytest.approx(0.7 / (2e-7 + 4e-7 * 11.8 / 3.9), rel=1e-3)
+    for c, b, factor, power, roughness in (
+        ("n", 4.75e7, 1.74e5, 0.125, 5.82e14),
+        ("p", 9.93e6, 8.84e5, 0.0317, 2.05e14),
+    ):
+        bulk = drift_mobility(f"material eg300=3\nmodels cvt temperature={kelvin}", c, 1e15)
+        phonons = b / field + factor * 1e15**power / (kelvin * field ** (1 / 3))
+        assert log[f"probe_{c}"][0] == pytest.approx(1 / (1 / bulk + 1 / phonons + field**2 / roughness), rel=2e-3)
+
+
+def test_cvt_channel_is_near_the_universal_curve():
+    """In a film with two gates, each channel feels half of the depletion charge, and half of its own."""
+    deck = double_gate(lg=10, tsi=0.04, tox=0.003, cells=10, rows=160) + "doping uniform p.type conc=1e17\n"
+    result = dd2d.run(deck + "models cvt\nsolve vgate=1.8 vdrain=0.01\nsave outfile=on.vtu")
+    on = result.solutions["on.vtu"]
+    cut = on.cut(x=5)
+    charge = Q * np.trapezoid(np.nan_to_num(cut["electrons"]), cut["y"] * 1e-4)
+    field = (charge / 4 + Q * 1e17 * 2e-6) / EPS_SI
+    assert 3e5 < field < 1e6
+    mobility = on.currents["drain"] * 10 / (0.01 * charge)
+    assert mobility == pytest.approx(540 / (1 + (field / 9e5) ** 1.85), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("physics", "expected"),
+    [
+        ("material mun=321", 321),
+        ("mobility mun=400 tmun=1\nmodels temperature=400", 300),
+        ("models analytic\nmobility mu1n.caug=100 mu2n.caug=500 ncritn.caug=1e17", 300),
+        ("models cvt\nmobility mu0n.cvt=0 mu1n.cvt=0 mumaxn.cvt=800 crn.cvt=1e17", 400),
+        ("models fldmob\nmobility vsatn=1e6 betan=1", 500),
+        ("models fldmob b.electrons=1\nmaterial vsat=1e6", 500),
+        ("models conmob\nmodels ^conmob", 1000),
+    ],
+)
+def test_parameters_come_from_the_deck(physics, expected):
+    assert drift_mobility(physics, volts=0.1 if "fldmob" in physics else 1e-5) == pytest.approx(expected, rel=1e-5)
+
+
+def test_precedence_of_the_bulk_laws():
+    laws = ["kla", "cvt", "analytic", "conmob"]
+    for first in range(3):
+        alone = drift_mobility(f"models {laws[first]}")
+        assert drift_mobility(f"models {' '.join(laws[first:])}") == pytest.approx(alone, rel=1e-6)
+
+
+def test_a_constant_mobility_that_a_law_overrules_draws_a_warning():
+    [warning] = dd2d.run(resistor() + "material mun=300\nmodels conmob\nsolve").warnings
+    assert "have no effect" in str(warning)
