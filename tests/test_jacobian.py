@@ -17,7 +17,7 @@ PHYSICS = [
     "models kla cvt incomplete ioniz fermi temperature=77",
     "models incomplete\ninterface s.n=1e4 s.p=1e3",
     "models srh\nimpact selb",
-    "models cvt fermi\nimpact selb bn1=6e5 bn2=6e5 betap=0.8",
+    "models mos\nimpact selb",
     "models bbt.std bb.b=3e6",
     "models bbt.kl",
     "contact name=drain workfunction=4.3",
