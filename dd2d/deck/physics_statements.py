@@ -12,7 +12,13 @@ from dd2d.errors import InputError
 from dd2d.physics.materials import MATERIALS, Material
 from dd2d.physics.parameters import SILICON
 
-_BUNDLES = {"mos": ("cvt", "srh", "fermi"), "bipolar": ("conmob", "fldmob", "consrh", "auger", "bgn")}
+_BUNDLES = {
+    "mos": ("cvt", "srh", "fermi"),
+    "bipolar": ("conmob", "fldmob", "consrh", "auger", "bgn"),
+    "quantum": ("n.quantum", "p.quantum"),
+    "bqp.n": ("n.quantum",),
+    "bqp.p": ("p.quantum",),
+}
 # By statement, the words that stand for parameters with other names.
 _STANDS_FOR: dict[str, dict[str, tuple[str, ...]]] = {
     "material": {"vsaturation": ("vsatn", "vsatp"), "mun0": ("mun",), "mup0": ("mup",)},
@@ -121,6 +127,10 @@ class PhysicsStatements:
             self._context.warn(BOTH_CARRIERS)
         if statement.integer("evsatmod") or statement.integer("hvsatmod"):
             self._context.lacks("only evsatmod=0 and hvsatmod=0, silicon's velocity law, are supported")
+        if any(word.startswith("bqp.") and word in statement for word in statement.values):
+            self._context.warn(
+                "the density gradient stands in for Bohm's potential, so BQP's alpha and gamma have no effect"
+            )
         if not self._applies(statement):
             return
         self._change_parameters(statement)

@@ -12,6 +12,7 @@ from dd2d._arrays import Floats, Indices
 from dd2d.equations import minority
 from dd2d.equations.assembly import Linearisation, Pattern, Term
 from dd2d.equations.clock import Clock
+from dd2d.equations.confinement import Confinement
 from dd2d.equations.contacts import Contacts
 from dd2d.equations.continuity import Continuity
 from dd2d.equations.edges import Edges
@@ -58,13 +59,14 @@ class System:
         self.geometry = Geometry(problem.device, problem.width)
         self.semiconductor = Semiconductor(problem, self.geometry)
         self.thermal_voltage = self.semiconductor.thermal_voltage
-        self.unknowns = Unknowns(self.geometry, confined="")
+        self.unknowns = Unknowns(self.geometry, confined="".join(c for c in "np" if f"{c}.quantum" in problem.models))
         self.edges = Edges(self.geometry)
         parts = (problem, self.geometry, self.semiconductor, self.unknowns)
         self.contacts = Contacts(*parts)
         self.wiring = self.contacts.wiring
         self.poisson = Poisson(*parts)
         self.traps = [TrapSet(f"traps {index}", traps, *parts) for index, traps in enumerate(problem.traps)]
+        self.confinement = Confinement(*parts, self.edges)
         self.pairs = Pairs(*parts, self.edges)
 
     @cached_property
@@ -84,12 +86,12 @@ class System:
 
     @cached_property
     def electrostatic(self) -> Equations:
-        """Poisson's equation alone, with the quasi-Fermi potentials held."""
+        """Poisson's equation and those of confinement, with the quasi-Fermi potentials held."""
 
         def terms(state: Dual, _clock: Clock | None) -> list[Term]:
             carriers = self.carriers(state)
             trapped = [term for traps in self.traps for term in traps.terms(carriers, None, carries_current=False)]
-            return self.poisson.terms(state, carriers) + trapped
+            return self.poisson.terms(state, carriers) + trapped + self.confinement.terms(state, carriers)
 
         wiring = replace(self.wiring, free=self.wiring.free & ~self.unknowns.carries_current)
         return Equations(terms, wiring, self.neutral_state())
@@ -127,7 +129,7 @@ class System:
             kirchhoff += exchange
         if clock:
             kirchhoff += self._storage(carriers, clock) + self.contacts.displacement_terms(state, gauss, clock)
-        return gauss + kirchhoff
+        return gauss + kirchhoff + self.confinement.terms(state, carriers)
 
     def _storage(self, carriers: Carriers, clock: Clock) -> list[Term]:
         terms = []

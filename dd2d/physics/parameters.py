@@ -120,6 +120,8 @@ IMPACT = (
 
 # Parameters that the MODELS statement takes as well as MATERIAL.
 OF_MODELS = (
+    *_pair("dg{}.mass", 0.916, 0.29, "m0", "QUANTUM: the mass across the well"),
+    Coefficient("dg.oxide.mass", 0.5, "m0", "QUANTUM: the mass inside an insulator"),
     Coefficient("bb.a", 0.0, "cm^-3 s^-1", "tunnelling: prefactor; 0 for the model's own", "non-negative"),
     Coefficient("bb.b", 0.0, "V/cm", "tunnelling: critical field; 0 for the model's own", "non-negative"),
     Coefficient("bb.gamma", 0.0, "", "tunnelling: exponent; 0 for the model's own", "non-negative"),

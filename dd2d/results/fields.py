@@ -20,6 +20,7 @@ from dd2d.structure.box import Box
 from dd2d.structure.geometry import Geometry
 
 Fields = dict[str, tuple[Floats, str]]  # values and unit, by name
+_LIFTS = {"n": "electron_quantum_potential", "p": "hole_quantum_potential"}
 
 
 def of_structure(problem: Problem, title: str) -> Snapshot:
@@ -82,6 +83,7 @@ def _solved_fields(system: System, state: Floats) -> Fields:
         "current_density": (jn + jp, "A/cm^2"),
         "electron_mobility": (_edge_average(system, mobilities["n"].value, currents["n"].value), "cm^2/(V s)"),
         "hole_mobility": (_edge_average(system, mobilities["p"].value, currents["p"].value), "cm^2/(V s)"),
+        **{_LIFTS[c]: (_at_nodes(geometry, kt * state[at.indices], np.nan), "eV") for c, at in unknowns.lifts.items()},
         **_pair_fields(system, state, carriers, currents),
         **_doping_fields(geometry),
     }
@@ -153,6 +155,8 @@ def state_from(snapshot: Snapshot, system: System) -> Floats:
     state[unknowns.potential.indices] = snapshot.fields["potential"]
     state[unknowns.phi_n.indices] = -snapshot.fields["electron_quasi_fermi"][sites]
     state[unknowns.phi_p.indices] = -snapshot.fields["hole_quasi_fermi"][sites]
+    for c, lift in unknowns.lifts.items():
+        state[lift.indices] = snapshot.fields[_LIFTS[c]][sites] if _LIFTS[c] in snapshot.fields else 0.0
     for electrode, terminal in zip(system.problem.device.electrodes, unknowns.terminals.indices, strict=True):
         levels = -snapshot.fields["electron_quasi_fermi"][electrode.nodes]
         levels = levels[np.isfinite(levels)]

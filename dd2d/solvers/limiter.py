@@ -6,6 +6,7 @@ from dd2d._arrays import Floats, Indices
 from dd2d.equations.pairs import GENERATING_MODELS
 from dd2d.equations.system import System
 
+_LIFT = 3.0  # kT
 _DEEPEST_FALL = 1e-3  # the fraction of a density that one update must leave
 
 
@@ -30,27 +31,34 @@ class Limiter:
         # A forced current can ask a junction for thousands of volts, where a logarithm's worth is needed.
         if leap := np.abs(update[self._forced]).max(initial=0):
             update = update * min(1.0, (np.log1p(leap) + 0.3 * np.abs(state[self._forced]).max() + 1) / leap)
+        # A lift follows the shape of the log density, which a linear update describes only for a few kT.
+        for lift in unknowns.lifts.values():
+            size = np.abs(update[lift.indices])
+            update[lift.indices] *= np.where(
+                size > _LIFT, _LIFT * (1 + np.log(size.clip(min=_LIFT) / _LIFT)) / size.clip(min=_LIFT), 1
+            )
         moved, sites = state + update, unknowns.site_potential.indices
         rise, bounds = update[sites], self.level_range(moved)
         ceilings = []
-        for sign, levels, log_density in system.log_densities(state):
+        for (sign, levels, log_density), c in zip(system.log_densities(state), "np", strict=True):
+            lifted = update[unknowns.lifts[c].indices] if c in unknowns.lifts else 0.0
             by_level = -sign * update[levels]
-            growth = sign * rise + by_level
+            growth = sign * rise - lifted + by_level
             # Continuity is linear in the density, so the part of its growth that the level causes is not exponential.
             linear = np.clip(by_level, np.minimum(growth, 0), np.maximum(growth, 0))
             shortfall = linear - np.log1p(np.maximum(linear, _DEEPEST_FALL - 1))
             moved[levels] = np.clip(moved[levels] + sign * shortfall, *bounds)
             # Nor may carriers pile up exponentially, once there are enough to screen the potential.
-            growth, room = (
-                sign * (rise - moved[levels] + state[levels]),
-                np.maximum(system.semiconductor.harmless - log_density, 0),
-            )
-            excess = np.maximum(growth - room, 0)
+            room = np.maximum(system.semiconductor.harmless - log_density, 0) + lifted
+            excess = np.maximum(sign * (rise - moved[levels] + state[levels]) - room, 0)
             moved[sites] -= sign * np.minimum(excess - np.log1p(excess), np.maximum(sign * rise, 0))
             ceilings.append((sign, levels, room + np.log1p(excess)))
-        for sign, levels, ceiling in ceilings:
-            growth = sign * (moved[sites] - state[sites] - moved[levels] + state[levels])
-            moved[levels] += sign * np.maximum(growth - ceiling - 1, 0)
+        for (sign, levels, ceiling), c in zip(ceilings, "np", strict=True):
+            surplus = np.maximum(sign * (moved[sites] - state[sites] - moved[levels] + state[levels]) - ceiling - 1, 0)
+            if c in unknowns.lifts:
+                moved[unknowns.lifts[c].indices] += surplus
+            else:
+                moved[levels] += sign * surplus
         return system.wiring.enforce(moved)
 
 
