@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 
 from dd2d.deck import arithmetic, expression
 from dd2d.deck.context import Context
@@ -69,7 +70,7 @@ class ExtractStatement:
         if not name:
             raise InputError('EXTRACT needs name="..."')
         context.variables.assign(name, math.nan)
-        figures = Figures(context.workspace.log, self._latest_log, self._solving.log_names, self._squares)
+        figures = Figures(context.workspace.log, self._latest_log, self._solving.log_names, self.squares)
         evaluator = Evaluator(self._latest_log, figures)
         value = evaluator.value(node)
         if isinstance(value, Curve):
@@ -79,17 +80,17 @@ class ExtractStatement:
             raise InputError("this is not one number or a curve: use max(), ave(), slope() or `y.val from` on it")
         if "outfile" in settings or "datafile" in settings:
             context.warn("extracted numbers all go to results.json, not to a file of their own")
-        self._record(name, value, FIGURES[figure][0] if figure else "", evaluator.failures, text)
+        self.record(name, value, FIGURES[figure][0] if figure else "", evaluator.failures, text)
 
-    def _record(self, name: str, value: float, unit: str, failures: list[str], text: str) -> None:
+    def record(self, name: str, value: float, unit: str, failures: Sequence[str] = (), text: str = "") -> None:
         context, result = self._context, self._context.workspace.result
+        context.variables.assign(name, value if math.isfinite(value) else math.nan)
         if math.isfinite(value):
             if name in result.extracted and not context.is_rehearsal:
                 context.warn(f"'{name}' is extracted again; the results keep only its last value")
-            context.variables.assign(name, value)
             result.extracted[name] = value
             if unit:
-                result.units[name] = "A" if unit == "A/um" and self._structure.width else unit
+                result.units[name] = unit.replace("A/um", "A") if self._structure.width else unit
         elif not context.is_rehearsal:
             result.extracted.pop(name, None)
             unknown = (
@@ -106,7 +107,7 @@ class ExtractStatement:
             raise InputError('there is no log to extract from: open one with LOG, or use `extract init infile="..."`')
         return self._context.workspace.log(opened[-1])
 
-    def _squares(self) -> float:
+    def squares(self) -> float:
         length = self._structure.device.gate_length if self._structure.is_begun else None
         if not length:
             raise InputError("with no gate electrode to give W/L, the threshold needs current=")

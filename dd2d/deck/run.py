@@ -11,6 +11,7 @@ from dd2d.deck.extract_statement import ExtractStatement
 from dd2d.deck.parser import Statement
 from dd2d.deck.physics_statements import PhysicsStatements
 from dd2d.deck.plot_statement import tonyplot
+from dd2d.deck.sensitivity_statement import SensitivityStatement
 from dd2d.deck.solve_statements import SolveStatements
 from dd2d.deck.structure_statements import StructureStatements
 from dd2d.physics.materials import UnsupportedMaterialError
@@ -27,12 +28,14 @@ class Run:
         self.structure = structure = StructureStatements(context)
         self._physics = physics = PhysicsStatements(context, structure)
         self.solving = solving = SolveStatements(context, structure, physics)
+        extracting = ExtractStatement(context, structure, solving)
         self.handlers: dict[str, Callable[[Statement], None]] = {
             **structure.handlers,
             **physics.handlers,
             **solving.handlers,
             "tonyplot": partial(tonyplot, context),
-            "extract": ExtractStatement(context, structure, solving).extract,
+            "extract": extracting.extract,
+            "sensitivity": SensitivityStatement(context, structure, solving.bench, extracting).sensitivity,
         }
         self.has_solved = False
         self._windows: list[tuple[int, Box]] = []

@@ -11,6 +11,7 @@ from dd2d.deck.bench import Bench
 from dd2d.deck.context import Context
 from dd2d.deck.parser import Statement
 from dd2d.errors import InputError
+from dd2d.solvers.simulator import OperatingPoint
 from dd2d.solvers.transient import Stepping, Transient
 
 TIME_WORDS = ("tstop", "tstep", "ramptime", "endramp", "amplitude")
@@ -25,6 +26,7 @@ class TransientAnalysis:
         self.tolerance, self.longest_step = 2e-3, math.inf
         self._transient: Transient | None = None
         self._time: float | None = None
+        self._last_point: OperatingPoint | None = None
 
     def stop(self) -> None:
         self._time = self._transient = None
@@ -32,9 +34,9 @@ class TransientAnalysis:
     def begin(self) -> Iterator[dict[str, float]]:
         """Unless a transient is under way, the row of the steady state that a new one starts from."""
         bench = self._bench
-        if self._time is not None:
-            if not bench.has_point:
-                raise InputError("the physics cannot change in the middle of a transient; a steady SOLVE ends one")
+        if self._time is not None and not bench.has_point:
+            raise InputError("the physics cannot change in the middle of a transient; a steady SOLVE ends one")
+        if self._time is not None and bench.point is self._last_point:
             return
         row = bench.solve()
         self._time = 0.0
@@ -71,7 +73,7 @@ class TransientAnalysis:
         has_corner = (target != start).any() and began + ramp < stop * (1 - 1e-12)
         for end in [began + ramp, stop] if has_corner else [stop]:
             yield from self._steps(bias_at, end, stepping)
-            self._time = end
+            self._time, self._last_point = end, self._bench.point
 
     def _steps(self, bias_at: Callable[[float], Floats], end: float, stepping: Stepping) -> Iterator[dict[str, float]]:
         if self._transient is None:

@@ -35,11 +35,9 @@ class Pattern:
         self._paths = [list(term.flow.partials) for term in terms]
 
         # The row one past the end stands for nowhere.
-        joins = np.append(wiring.joins, self.size)
-        self.out_of: Indices = joins[np.concatenate([term.out_of for term in terms])]
-        self.into: Indices = joins[
-            np.concatenate([np.full(len(t.out_of), self.size) if t.into is None else t.into for t in terms])
-        ]
+        into = [np.full(len(term.out_of), self.size) if term.into is None else term.into for term in terms]
+        self.unjoined_ends: Indices = np.stack([np.concatenate([term.out_of for term in terms]), np.concatenate(into)])
+        self.out_of, self.into = np.append(wiring.joins, self.size)[self.unjoined_ends]
         self._starts = np.cumsum([0, *(len(term.out_of) for term in terms)])
         spans = map(slice, self._starts[:-1], self._starts[1:])
         self.flows_of = {term.name: span for term, span in zip(terms, spans, strict=True) if term.name}

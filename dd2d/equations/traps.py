@@ -57,7 +57,9 @@ class TrapSet:
         top, bottom = here(kt * (bands.log_nc - bands.log_ni)), here(kt * (bands.log_ni - bands.log_nv))
         self.gap = top - bottom
         energies, shares = _levels(traps, top, bottom, kt)
-        is_donor = energies < 0 if traps.kind == "amphoteric" else np.full(energies.shape, traps.kind == "donor")
+        self.is_donor = is_donor = (
+            energies < 0 if traps.kind == "amphoteric" else np.full(energies.shape, traps.kind == "donor")
+        )
         self.counts: Floats = traps.density * shares * sizes[at]
         self._donors: Floats = (self.counts * is_donor).sum(axis=0)
         self._boltzmann_factor = np.exp(energies / kt) * traps.degeneracy ** np.where(is_donor, -1.0, 1.0)

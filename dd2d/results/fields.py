@@ -38,6 +38,11 @@ def of_noise(system: System, noise: Noise) -> Fields:
         for letter, carrier in (("n", "electron"), ("p", "hole")):
             fields[f"{carrier}_impedance_{name}"] = noise.impedance_field(index, letter), "ohm"
         fields[f"noise_{name}"] = noise.density(index), "A^2/(Hz cm^3)"
+    return of_sites(system, fields)
+
+
+def of_sites(system: System, fields: Fields) -> Fields:
+    """Fields given on the sites, at all the nodes."""
     return {name: (_at_nodes(system.geometry, values, np.nan), unit) for name, (values, unit) in fields.items()}
 
 
@@ -130,10 +135,10 @@ def _interface_fields(system: System, point: OperatingPoint) -> Fields:
         counts[traps.sites.indices] += traps.counts.sum(axis=0)
     areas = geometry.interface_areas(Box())
     areas[areas == 0] = counts[counts == 0] = np.nan
-    result = {"interface_charge": ((trapped + system.poisson.sheet_charge) / areas, "cm^-2")}
+    result: Fields = {"interface_charge": ((trapped + system.poisson.sheet_charge) / areas, "cm^-2")}
     if np.isfinite(counts).any():
         result |= {"trapped_charge": (trapped / areas, "cm^-2"), "trap_occupancy": (filled / counts, "")}
-    return {name: (_at_nodes(geometry, values, np.nan), unit) for name, (values, unit) in result.items()}
+    return of_sites(system, result)
 
 
 def _band_offsets(system: System) -> tuple[tuple[float, float], ...]:

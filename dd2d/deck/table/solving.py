@@ -130,6 +130,19 @@ STATEMENTS = (
         *lacking("sonos.charge lat.temp n.temp p.temp", "probe one of the fields that dd2d has"),
     ),
     statement(
+        "sensitivity",
+        "The [derivatives](sensitivity.md) of a current or a threshold, and its spread from random charges, as "
+        "results. The next SAVE has their maps.",
+        text("name", "the results' names start with this; by default `vt`, or `i_<electrode>`"),
+        text("electrode drain", "whose current", "drain"),
+        flag("threshold", "move the gate to the constant-current threshold, and give the derivatives of that"),
+        text("gate", "with `threshold`: the electrode to move", "gate"),
+        positive("current", "A/um", "with `threshold`: the criterion; by default 100 nA x W/L"),
+        text("parameters", 'of MATERIAL or MOBILITY, for further derivatives: `"mun, vsatn"`'),
+        positive("width", "um", "of the transistor, for the spreads and the maps; by default the mesh's"),
+        number("charges", "cm^-2", "random interface charges; by default those that the deck has", sign="non-negative"),
+    ),
+    statement(
         "extract",
         "Work out a number from the latest log. See [Extracting figures](extract.md).",
         syntax='extract name="NAME" EXPRESSION',

@@ -1,0 +1,150 @@
+"""SENSITIVITY."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.deck.bench import Bench
+from dd2d.deck.context import Context
+from dd2d.deck.extract_statement import ExtractStatement
+from dd2d.deck.parser import Statement
+from dd2d.deck.structure_statements import StructureStatements
+from dd2d.equations.system import System
+from dd2d.errors import InputError, did_you_mean
+from dd2d.extraction.transfer import THRESHOLD_CURRENT_PER_SQUARE
+from dd2d.physics.mobility import saturation_velocity
+from dd2d.physics.parameters import SILICON
+from dd2d.results import fields
+from dd2d.solvers.sensitivity import Sensitivity
+from dd2d.structure.box import Box
+
+_SEARCH_STEPS, _LONGEST_STEP, _CLOSE_ENOUGH = 60, 0.25, 1e-7  # the last two in V
+_DOPANTS = ("donors", "acceptors")
+
+
+class SensitivityStatement:
+    def __init__(
+        self, context: Context, structure: StructureStatements, bench: Bench, extracting: ExtractStatement
+    ) -> None:
+        self._extracting = extracting
+        self._context, self._structure, self._bench = context, structure, bench
+
+    def sensitivity(self, statement: Statement) -> None:
+        system, is_threshold = self._bench.system, "threshold" in statement
+        if system.contacts.forces_current.any():
+            raise InputError("SENSITIVITY holds every voltage, so no electrode may be driven by a current")
+        if not is_threshold and ("gate" in statement or "current" in statement):
+            raise InputError("gate= and current= go with `threshold`")
+        drain = self._structure.electrode_name(statement.text("electrode"))
+        parameters = {name: _value_of(name, system) for name in _listed(statement)}
+        value, adjoint, gain = self._threshold(statement, drain) if is_threshold else self._current(drain)
+
+        unit = "V" if is_threshold else "A/um"
+        name = statement.optional_text("name") or ("vt" if is_threshold else f"i_{drain}")
+        self._extracting.record(name, value, unit)
+        gates = {
+            f"workfunction_{n}": i
+            for i, n in enumerate(system.problem.device.electrode_names)
+            if system.problem.contacts[i].work_function
+        }
+        units = (
+            dict.fromkeys([*_DOPANTS, "mobility"], unit) | {"qf": f"{unit} cm^2"} | dict.fromkeys(gates, f"{unit}/eV")
+        )
+        units |= dict.fromkeys(parameters, "") | dict.fromkeys(["sigma_dopants", "sigma_interface"], unit)
+        results = dict.fromkeys(units, math.nan)
+        if adjoint:
+            results = {label: gain * adjoint.to_work_function(index) for label, index in gates.items()}
+            results |= {label: gain * adjoint.to_parameter(label, given) for label, given in parameters.items()}
+            results |= self._of_charges(statement, adjoint, gain, name, unit) | {
+                "mobility": gain * adjoint.to_mobility()
+            }
+        for label, label_unit in units.items():
+            self._extracting.record(f"{name}_{label.replace('.', '_')}", results[label], label_unit)
+
+    def _of_charges(
+        self, statement: Statement, adjoint: Sensitivity, gain: float, name: str, unit: str
+    ) -> dict[str, float]:
+        """Dopants and interface charges are placed independently, so the count in each cell is Poisson's."""
+        system = self._bench.system
+        volumes, areas = system.geometry.site_volumes, system.geometry.interface_areas(Box())
+        widening = statement.number("width") / system.problem.width if "width" in statement else 1.0
+        effects = {kind: gain * adjoint.per_dopant(kind) for kind in _DOPANTS}
+        counts = {kind: getattr(system.semiconductor, kind) * volumes for kind in _DOPANTS}
+        per_charge = gain * adjoint.per_charge
+        charges = statement.number("charges") * areas if "charges" in statement else adjoint.charges_at_interfaces()
+        maps = {f"{name}_per_{kind[:-1]}": effect / widening for kind, effect in effects.items()}
+        if areas.any():
+            maps[f"{name}_per_interface_charge"] = np.where(areas, per_charge / widening, np.nan)
+        self._bench.extra_fields[name] = lambda: fields.of_sites(system, {k: (v, unit) for k, v in maps.items()})
+        return {
+            **{kind: float(effects[kind] @ counts[kind]) for kind in _DOPANTS},
+            "qf": float(per_charge @ areas),
+            "sigma_dopants": math.sqrt(sum(effects[kind] ** 2 @ counts[kind] for kind in _DOPANTS) / widening),
+            "sigma_interface": math.sqrt(per_charge**2 @ charges / widening),
+        }
+
+    def _current(self, drain: str) -> tuple[float, Sensitivity | None, float]:
+        """The quantity, the adjoint of the current, and the quantity's change for each ampere of that."""
+        bench = self._bench
+        current = bench.solve()[f"i_{drain}"]
+        if self._context.is_rehearsal:
+            return math.nan, None, math.nan
+        terminal = self._structure.device.electrode_names.index(drain)
+        return current, Sensitivity(bench.small_signal.steady(bench.point), terminal), 1.0
+
+    def _threshold(self, statement: Statement, drain: str) -> tuple[float, Sensitivity | None, float]:
+        """Newton's method on the logarithm of the current, which leaves the gate at the threshold."""
+        bench, gate = self._bench, self._structure.electrode_name(statement.text("gate"))
+        wanted = (
+            statement.number("current")
+            if "current" in statement
+            else THRESHOLD_CURRENT_PER_SQUARE * self._extracting.squares()
+        )
+        source = bench.bias["v"].get("source", 0.0)
+        if bench.bias["v"].get(drain, 0.0) == source:
+            raise InputError(f"a threshold needs a bias on '{drain}': SOLVE for one first")
+        for _ in range(_SEARCH_STEPS):
+            current, adjoint, _ = self._current(drain)
+            if adjoint is None:
+                bench.bias["v"][gate] = math.nan
+                return math.nan, None, math.nan
+            gm, polarity = (
+                adjoint.to_voltages(self._moved_with(gate)),
+                math.copysign(1, bench.bias["v"][drain] - source),
+            )
+            shortfall = math.log(wanted / max(abs(current), 1e-300))
+            is_rising = gm > 0 and current * polarity > 0
+            step = shortfall * current / gm if is_rising else polarity * math.copysign(_LONGEST_STEP, shortfall)
+            if abs(step) < _CLOSE_ENOUGH:
+                return bench.bias["v"][gate] + step - source, adjoint, -1 / gm
+            bench.bias["v"][gate] += float(np.clip(step, -_LONGEST_STEP, _LONGEST_STEP))
+        raise InputError(
+            f"the current does not reach {wanted:.3g} near this gate voltage: SOLVE nearer the threshold first"
+        )
+
+    def _moved_with(self, gate: str) -> Floats:
+        """How far each electrode's voltage moves for a volt on the gate."""
+        bench = self._bench
+        before, volts = bench.forced(), bench.bias["v"][gate]
+        bench.bias["v"][gate] = volts + 1
+        moved = bench.forced() - before
+        bench.bias["v"][gate] = volts
+        return moved
+
+
+def _listed(statement: Statement) -> list[str]:
+    return [name for name in re.split(r"[\s,()]+", (statement.optional_text("parameters") or "").lower()) if name]
+
+
+def _value_of(name: str, system: System) -> float:
+    if name not in SILICON:
+        raise InputError(f"there is no parameter '{name}'{did_you_mean(name, SILICON)}")
+    p = system.semiconductor.parameters
+    value = saturation_velocity(system.problem.temperature, p, name[-1]) if name in ("vsatn", "vsatp") else p[name]
+    if np.ndim(value) or not value:
+        raise InputError(f"'{name}' must be given one value, other than zero, in every semiconductor region")
+    return float(value)
