@@ -24,6 +24,7 @@ def test_sound_decks_draw_no_warning(path):
         ),
         ("region num=1", "region num=7 nitride x.max=0.5\nregion num=1", "8: region 7 is empty"),
         ("l=0 s=0.002", "l=0 s=0.01", "1: the mesh is too coarse for an inversion layer"),
+        ("n.poly", "n.poly\nmodels quantum", "1: the mesh is too coarse for `models quantum`"),
         ("conc=1e17", "conc=5e18", "1: the mesh is too coarse for the junction"),
         ("name=drain x.min=0.9", "name=drain x.min=0.9 y.min=0 y.max=0\nelec name=tap x.min=1", "'tap' and 'drain'"),
         ("x.min=0.25 x.max=0.75", "x.min=0.35 x.max=0.65 y.max=0", "10: 'gate' touches the silicon"),
@@ -45,6 +46,10 @@ def test_sound_decks_draw_no_warning(path):
 def test_each_fault_is_named_with_its_line(old, new, warning):
     assert warnings_of(MOSFET) == []
     assert any(warning in found for found in warnings_of(MOSFET.replace(old, new, 1) + "solve init"))
+
+
+def test_confinement_on_a_fine_mesh_draws_no_warning():
+    assert warnings_of((DECKS / "dg_mosfet.in").read_text().replace("models cvt", "models quantum cvt")) == []
 
 
 def test_a_bound_that_a_gate_shares_is_reported_for_its_oxide():

@@ -10,6 +10,7 @@ import numpy as np
 from dd2d._arrays import Mask
 from dd2d.deck.structure_statements import StructureStatements
 from dd2d.equations.problem import Problem
+from dd2d.physics.constants import CM_PER_UM
 from dd2d.physics.materials import MATERIALS
 from dd2d.structure import resolution
 from dd2d.structure.box import Box
@@ -23,6 +24,7 @@ Finding: TypeAlias = tuple[int, str]  # the line of the deck, and the warning
 
 _CARRY_CURRENT = ("source", "drain", "emitter", "base", "collector")
 _WORK_FUNCTIONS = (2.0, 6.5)  # eV: from caesium to beyond platinum
+_CONFINED_CELL = 0.0005  # um
 
 
 def _nm(length: float) -> str:
@@ -46,6 +48,8 @@ class Diagnosis:
 
     def of_physics(self, problem: Problem, windows: Sequence[tuple[int, Box]]) -> Iterator[Finding]:
         """`windows` are those of the statements that act on interfaces, each with its line."""
+        if problem.models & {"n.quantum", "p.quantum"}:
+            yield from self._confinement()
         is_doped = (self._device.donors + self._device.acceptors).max(axis=1) > 0
         for electrode, contact in zip(self._device.electrodes, problem.contacts, strict=True):
             name, line, work_function = electrode.name, self._line_of(electrode), contact.work_function
@@ -146,3 +150,12 @@ class Diagnosis:
         if len(middles := resolution.negative_edges(geometry)):
             count = f"{len(middles)} edge(s) on the semiconductor's borders face an obtuse angle and cannot be flipped"
             yield line, f"the mesh is not Delaunay: {count}; refine the border near {place(middles[0])}"
+
+    def _confinement(self) -> Iterator[Finding]:
+        """The density falls to almost nothing within a nanometre of an insulator. The typical cell there decides."""
+        geometry, edges = self._geometry, self._geometry.edges_of
+        owners, sides = np.nonzero(geometry.is_interface[edges] & self._is_crystal[:, None])
+        depths = 2 * geometry.areas[owners] / geometry.lengths[edges[owners, sides]] / CM_PER_UM
+        if len(depths) and (depth := float(np.median(depths))) > 1.05 * _CONFINED_CELL:
+            size = f"the first cell at an interface is {_nm(depth)} deep"
+            yield self._origins.mesh, f"the mesh is too coarse for `models quantum`: {size}; use 0.2 nm or less"
