@@ -1,6 +1,6 @@
 """A 2D drift-diffusion simulator for MOSFETs, driven by Atlas-style decks.
 
-The names in `__all__` are the public interface. Every submodule is internal, and may change in any release.
+The names in `__all__` are the public interface. Every submodule but `extract` is internal, and may change.
 """
 
 from importlib import import_module as _import_module
@@ -10,6 +10,7 @@ from dd2d._version import __version__
 from dd2d.errors import ConvergenceError, DeckError, InputError
 
 if TYPE_CHECKING:
+    from dd2d import extract
     from dd2d._api import Log, Result, Solution, Study, StudyCase, load_log, load_solution, run, study
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Study",
     "StudyCase",
     "__version__",
+    "extract",
     "load_log",
     "load_solution",
     "run",
@@ -31,6 +33,8 @@ __all__ = [
 
 def __getattr__(name: str) -> object:
     # NumPy and SciPy are imported on first use, so that `dd2d --help` need not wait for them.
+    if name == "extract":
+        return _import_module("dd2d.extract")
     if name in __all__:
         return getattr(_import_module("dd2d._api"), name)
     raise AttributeError(f"module 'dd2d' has no attribute '{name}'")

@@ -64,6 +64,9 @@ def load_solution(path: str | PathLike[str]) -> Solution:
     return Solution(read_vtu(path.with_name(solution_name(path.name)) if path.suffix.lower() != ".vtu" else path))
 
 
-def load_log(path: str | PathLike[str]) -> Log:
-    """Read a log."""
-    return read_log(Path(path))
+def load_log(path: str | PathLike[str], *, columns: Mapping[str, str | int] | None = None) -> Log:
+    """Read a log of ours or of Atlas's, or a lab file (text or xlsx). Columns get a log's names, and SI units.
+
+    `columns` says which column is which, by name or from 1, as in {"vg": "SMU1", "id (uA)": 3}.
+    """
+    return read_log(Path(path), columns)

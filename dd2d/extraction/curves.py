@@ -19,6 +19,9 @@ class Line:
     slope: float
     y_intercept: float
 
+    def __call__(self, x: Floats) -> Floats:
+        return self.slope * x + self.y_intercept
+
     @property
     def x_intercept(self) -> float:
         if self.slope == 0:

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from dd2d._arrays import Floats
+from dd2d._arrays import Floats, Mask
+from dd2d.errors import InputError
 from dd2d.extraction.curves import Curve, ExtractionError
+from dd2d.extraction.result import Trace
+from dd2d.extraction.smoothing import noise_of
 
 THRESHOLD_CURRENT_PER_SQUARE = 1e-7  # A, to be multiplied by W/L
 
@@ -19,17 +23,47 @@ class Transfer:
 
     drive: Floats
     current: Floats
-    vds: float
+    vds: float  # NaN if it is not known
     polarity: int  # +1 for n-channel, -1 for p-channel
+    vbs: float = 0.0
+    name: str = "the data"
+    is_per_width: bool = True
 
     @classmethod
     def of(cls, vgs: Floats, current: Floats, vds: float) -> Transfer:
         if vds == 0:
             raise ExtractionError("the drain bias is zero, so no current flows")
         rising = np.argsort(vgs)
-        polarity = 1 if abs(current[rising[-1]]) >= abs(current[rising[0]]) else -1
+        few = 1 + len(vgs) // 20
+        first, last = np.median(current[rising[:few]]), np.median(current[rising[-few:]])
+        polarity = 1 if abs(last) >= abs(first) else -1
         order = rising[::polarity]
-        return cls(polarity * vgs[order], np.sign(vds) * current[order], vds, polarity)
+        # Instruments differ in the sign that they give a current, so the on state settles it.
+        return cls(polarity * vgs[order], np.sign(last if polarity > 0 else first) * current[order], vds, polarity)
+
+    @property
+    def vgs(self) -> Floats:
+        return self.polarity * self.drive
+
+    @property
+    def drain_bias(self) -> float:
+        """|Vds|."""
+        if np.isnan(self.vds):
+            raise InputError(f"{self.name} does not record the drain bias: give it with --vd")
+        return abs(self.vds)
+
+    @cached_property
+    def noise(self) -> Floats:
+        return noise_of(self.drive, self.current)
+
+    def unit(self, absolute: str = "A") -> str:
+        return f"{absolute}/um" if self.is_per_width else absolute
+
+    def trace(self, label: str = "") -> Trace:
+        return Trace(self.vgs, self.current, label)
+
+    def part(self, rows: Mask) -> Transfer:
+        return replace(self, drive=self.drive[rows], current=self.current[rows])
 
     def threshold(self, current: float) -> float:
         """The Vgs at which the current last rises through `current`, interpolated in its logarithm."""

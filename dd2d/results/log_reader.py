@@ -2,7 +2,10 @@
 
 import csv
 import math
+from collections.abc import Mapping
 from pathlib import Path
+
+from numpy.typing import ArrayLike
 
 from dd2d.errors import InputError
 from dd2d.results.files import read_text
@@ -11,7 +14,20 @@ from dd2d.results.log import Log
 _MAX_BYTES = 200_000_000
 
 
-def read_log(path: Path) -> Log:
+class FileLog(Log):
+    """A log that knows its name, and whether its currents and capacitances are per um of width."""
+
+    def __init__(self, columns: Mapping[str, ArrayLike], name: str, *, per_width: bool) -> None:
+        super().__init__(columns)
+        self.name, self.per_width = name, per_width
+        self.rivals: dict[str, list[str]] = {}  # for a column that is missing, the headers that could each be it
+
+
+def is_per_width(log: Log) -> bool:
+    return not isinstance(log, FileLog) or log.per_width
+
+
+def read_log(path: Path, chosen: Mapping[str, str | int] | None = None) -> FileLog:
     lines = read_text(path, _MAX_BYTES)[0].splitlines()
     rows = [(number, row) for number, row in enumerate(csv.reader(lines), start=1) if row]
     if not rows:
@@ -26,4 +42,4 @@ def read_log(path: Path) -> Log:
                 column.append(float(cell) if cell.strip() else math.nan)
             except ValueError:
                 raise InputError(f"{path}:{number}: '{cell[:40]}' is not a number") from None
-    return Log(dict(zip(header, columns, strict=True)))
+    return FileLog(dict(zip(header, columns, strict=True)), str(path), per_width=True)

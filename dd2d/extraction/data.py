@@ -1,0 +1,181 @@
+"""From what a user hands to a method, to sweeps of one column against another."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dd2d._arrays import Floats, Indices
+from dd2d.errors import InputError
+from dd2d.extraction.curves import ExtractionError
+from dd2d.extraction.method import warn
+from dd2d.extraction.smoothing import noise_of
+from dd2d.results.log import Log
+from dd2d.results.log_reader import FileLog, is_per_width, read_log
+
+# A file, a Log, a mapping of columns named as a log's, or the pair (gate voltages, currents or capacitances).
+Data: TypeAlias = str | PathLike[str] | Mapping[str, ArrayLike] | tuple[ArrayLike, ArrayLike]
+
+_FEWEST_POINTS = 3
+_BIAS_JITTER = 1e-3  # V: recorded biases this close, or within 1%, are one bias
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`y` against rising `x`, with no x repeated."""
+
+    name: str
+    x: Floats
+    y: Floats
+    held: dict[str, float]
+    is_per_width: bool
+
+
+def as_log(data: Data, pair: tuple[str, str] = ("v_gate", "i_drain")) -> FileLog:
+    """`pair` names the columns of two bare arrays."""
+    if isinstance(data, FileLog):
+        return data
+    if isinstance(data, str | PathLike):
+        return read_log(Path(data))
+    try:
+        columns = dict(data) if hasattr(data, "keys") else dict(zip(pair, data, strict=True))  # type: ignore[arg-type]
+        log = FileLog(columns, "the data", per_width=isinstance(data, Log) and is_per_width(data))
+    except (TypeError, ValueError):
+        raise InputError("a curve is a file, a Log, a mapping of columns, or a pair of arrays (x, y)") from None
+    if len({values.shape for values in log.values()}) != 1 or any(values.ndim != 1 for values in log.values()):
+        raise InputError("the columns of a curve must be one-dimensional and of one length")
+    return log
+
+
+def column(log: FileLog, flag: str, meaning: str, *names: str) -> Floats:
+    """The first of `names` that the log has. `flag` is what --column calls it."""
+    for name in names:
+        if name in log:
+            if name != names[0] and "_" not in name:
+                warn(
+                    f"{log.name}: its only column of that kind is taken as the {meaning}; --column {flag}=NAME is sure"
+                )
+            return log[name]
+    rivals = log.rivals.get(names[0])
+    problem = f"{' and '.join(map(repr, rivals))} could each be" if rivals else f"none of {', '.join(log)} is clearly"
+    raise InputError(
+        f"{log.name}: {problem} the {meaning}: choose with --column {flag}=NAME, by name or number "
+        "(in Python, columns= of load_log)"
+    )
+
+
+def gate_voltage(log: FileLog) -> Floats:
+    """From the source. Of several gates, the one that was swept is meant."""
+    gates = sorted(
+        (name for name in log if name.startswith("v_") and "gate" in name), key=lambda name: name != "v_gate"
+    )
+    swept = [name for name in gates if len(np.unique(log[name])) >= _FEWEST_POINTS]
+    return column(log, "vg", "gate voltage", *(swept or gates or ["v_gate"]), "v") - log.get("v_source", 0.0)
+
+
+def find_sweeps(log: FileLog, x: Floats, y: Floats, held: Mapping[str, Floats], number: int | None) -> list[Sweep]:
+    """In the order they were taken, or only the one with that `number`."""
+    rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    levels = np.column_stack([np.zeros(len(rows)), *(_levels(values[rows]) for values in held.values())])
+    groups = np.unique(levels, axis=0, return_inverse=True)[1].ravel()
+    parts = [part for group in np.unique(groups) for part in _runs(x, rows[groups == group])]
+    found = []
+    for part in sorted(parts, key=lambda part: part[0]):
+        biases = {name: float(np.median(values[part])) for name, values in held.items()}
+        known = {name: value for name, value in biases.items() if np.isfinite(value)}
+        found.append(Sweep(log.name, *_averaged(x[part], y[part]), known, log.per_width))
+    if not found:
+        raise ExtractionError(f"{log.name} has no gate sweep of {_FEWEST_POINTS} points or more")
+    if number is not None and number > len(found):
+        raise InputError(f"{log.name} has only {len(found)} sweep(s), so --sweep cannot be {number:g}")
+    return found if number is None else [found[int(number) - 1]]
+
+
+def at_bias(found: list[Sweep], name: str, value: float | None) -> list[Sweep]:
+    """Those held at `value`, or failing that at its opposite. Sweeps that do not record that bias are given it."""
+    if value is None:
+        return found
+    for wanted in (value, -value):
+        if chosen := [sweep for sweep in found if is_same_bias(sweep.held.get(name, wanted), wanted)]:
+            return [replace(sweep, held={name: wanted} | sweep.held) for sweep in chosen]
+    there = ", ".join(dict.fromkeys(f"{sweep.held[name]:.4g}" for sweep in found))
+    raise InputError(f"{found[0].name} has no sweep at --{name} {value:g}, only at {there}")
+
+
+def is_same_bias(one: float, other: float) -> bool:
+    return abs(one - other) <= _BIAS_JITTER + 0.01 * abs(other)
+
+
+def merge_repeats(found: list[Sweep]) -> list[Sweep]:
+    """Sweeps at one bias, such as there and back, become their average if they agree."""
+    merged: list[Sweep] = []
+    for sweep in found:
+        twin = next((index for index, other in enumerate(merged) if _repeats(other, sweep)), None)
+        if twin is None:
+            merged.append(sweep)
+        else:
+            x, y = _averaged(np.append(merged[twin].x, sweep.x), np.append(merged[twin].y, sweep.y))
+            merged[twin] = replace(sweep, x=x, y=y)
+            warn(f"{sweep.name}: repeated sweeps are averaged; --sweep picks one")
+    return merged
+
+
+def only(found: list[Sweep]) -> Sweep:
+    if len(found) == 1:
+        return found[0]
+    for name in found[0].held:
+        values = [sweep.held[name] for sweep in found if name in sweep.held]
+        if name in ("vd", "vb", "frequency") and not all(is_same_bias(value, values[0]) for value in values):
+            there = ", ".join(dict.fromkeys(f"{value:.4g}" for value in values))
+            raise InputError(f"{found[0].name} has sweeps at {name} = {there}: choose one with --{name}")
+    raise InputError(f"{found[0].name} has {len(found)} sweeps that differ: choose one with --sweep, from 1")
+
+
+def one_for_each(values: Sequence[float], count: int, flag: str) -> Floats:
+    if len(values) != count:
+        raise InputError(f"there are {count} curve(s), but {flag} has {len(values)} value(s)")
+    return np.array(values, dtype=float)
+
+
+def _levels(values: Floats) -> Indices:
+    """A number for each row, the same where the bias is the same but for an instrument's jitter."""
+    distinct, inverse = np.unique(np.nan_to_num(values, nan=-1e30), return_inverse=True)
+    return np.append(0, np.cumsum(np.diff(distinct) > _BIAS_JITTER + 0.01 * np.abs(distinct[1:])))[inverse]
+
+
+def _runs(x: Floats, rows: Indices) -> list[Indices]:
+    """Split where x turns round by more than jitter. Rows in no order at all are one sweep."""
+    along = x[rows]
+    slack, turns, direction, extreme = 0.03 * np.ptp(along), [0], 0.0, 0
+    for index, value in enumerate(along):
+        moved = value - along[extreme]
+        if abs(moved) > slack and moved * direction <= 0:
+            turns += [extreme] if direction else []
+            direction, extreme = np.sign(moved), index
+        elif moved * direction > 0:
+            extreme = index
+    runs = [rows[start : end + 1] for start, end in zip(turns, [*turns[1:], len(rows) - 1], strict=True)]
+    if len(runs) > len(rows) / 3:
+        runs = [rows]
+    return [run for run in runs if len(np.unique(x[run])) >= _FEWEST_POINTS]
+
+
+def _averaged(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    distinct, inverse = np.unique(x.round(9) + 0.0, return_inverse=True)
+    return distinct, np.bincount(inverse, y) / np.bincount(inverse)
+
+
+def _repeats(one: Sweep, other: Sweep) -> bool:
+    if one.name != other.name or one.held.keys() != other.held.keys():
+        return False
+    if not all(is_same_bias(value, other.held[name]) for name, value in one.held.items()):
+        return False
+    shared = (other.x >= one.x[0]) & (other.x <= one.x[-1])
+    gap = np.abs(np.interp(other.x, one.x, one.y) - other.y) - 3 * noise_of(other.x, other.y)
+    return bool(shared.any() and np.quantile(gap[shared], 0.8) < 0.02 * np.abs(one.y).max())
