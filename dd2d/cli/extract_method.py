@@ -6,6 +6,7 @@ import inspect
 import json
 import sys
 from collections.abc import Mapping
+from itertools import compress
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -19,7 +20,7 @@ from dd2d.extraction.method import Method, Option, methods
 from dd2d.extraction.result import Extraction
 from dd2d.results.files import write_text
 from dd2d.results.log import csv_text
-from dd2d.results.log_reader import read_log
+from dd2d.results.log_reader import read_logs
 
 _ON_SCREEN = "screen"
 
@@ -43,12 +44,14 @@ def command_for(name: str, method: Method) -> click.Command:
         help="Draw the construction into a .png, .pdf or .svg, or else a window.",
     )
     def run(columns: dict[str, str], as_json: bool, csv: Path | None, plot: Path | str | None, **given: Any) -> None:
-        files, inputs = [], []
+        files: list[Path] = []
+        are_curves: list[bool] = []
         for parameter in method.inputs:
             paths = given.pop(parameter.name)
-            for path in paths if isinstance(paths, tuple) else [paths]:
-                files.append(path)
-                inputs.append(read_log(path, columns) if parameter.annotation == "Data" else path)
+            files += paths if isinstance(paths, tuple) else [paths]
+            are_curves += [parameter.annotation == "Data"] * (len(files) - len(are_curves))
+        logs = iter(read_logs(list(compress(files, are_curves)), columns))
+        inputs = [next(logs) if is_curve else path for path, is_curve in zip(files, are_curves, strict=True)]
         for output in (csv, plot):
             if isinstance(output, Path):
                 check_output(output, files)

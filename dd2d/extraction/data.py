@@ -56,17 +56,19 @@ def as_log(data: Data, pair: tuple[str, str] = ("v_gate", "i_drain")) -> FileLog
 def column(log: FileLog, flag: str, meaning: str, *names: str) -> Floats:
     """The first of `names` that the log has. `flag` is what --column calls it."""
     for name in names:
+        if name in log.doubts:
+            break
         if name in log:
             if name != names[0] and "_" not in name:
                 warn(
                     f"{log.name}: its only column of that kind is taken as the {meaning}; --column {flag}=NAME is sure"
                 )
             return log[name]
-    rivals = log.rivals.get(names[0])
-    problem = f"{' and '.join(map(repr, rivals))} could each be" if rivals else f"none of {', '.join(log)} is clearly"
+    unclear = f"it is not clearly any of the columns {', '.join(log)}"
+    problem = next((log.doubts[name] for name in names if name in log.doubts), unclear)
     raise InputError(
-        f"{log.name}: {problem} the {meaning}: choose with --column {flag}=NAME, by name or number "
-        "(in Python, columns= of load_log)"
+        f"{log.name}: cannot find the {meaning}: {problem}. Choose with --column {flag}=NAME, by name or number, "
+        f"or '{flag} (UNIT)=NAME' to give its unit too (in Python, columns= of load_log)"
     )
 
 

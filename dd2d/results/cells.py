@@ -1,0 +1,147 @@
+"""The rows of cells in a text file or a spreadsheet, and the numbers in them."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from dd2d.errors import InputError
+from dd2d.results.column_names import UNIT, unit_of
+from dd2d.results.files import reporting
+
+Cell: TypeAlias = float | str  # NaN stands for a reading that is missing
+
+_MOST_CELLS = 20_000_000
+_OVERFLOW = 9e37  # instruments write 9.9e37 or more for a reading that is out of range
+_MISSING = re.compile(r"|-+|[-+]?(?:nan|inf(?:inity)?)|n/?a|null|none|overflow|#[a-z/0]+[!?]?", re.IGNORECASE)
+_NUMBER = re.compile(rf"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([-+]?\d+))? ?({UNIT}|[afpnuμmkM])?")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?!\d)") for mark in ",. '"}
+_DECIMAL = {mark: re.compile(rf"[-+]?\d*[{mark}]\d+(?:[eE][-+]?\d+)? ?(?:{UNIT})?") for mark in ",."}
+_WORD = re.compile(r""""[^"]*"|[^\s(\[]+(?: ?(?:\([^)]*\)|\[[^\]]*\]))*|\([^)]*\)|\[[^\]]*\]|\S+""")
+_DASHES = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
+
+
+@dataclass(frozen=True)
+class Row:
+    place: str  # for messages
+    texts: Sequence[str]
+    cells: Sequence[Cell]
+
+    @property
+    def readings(self) -> int:
+        return sum(isinstance(cell, float) and not math.isnan(cell) for cell in self.cells)
+
+
+def text_rows(path: Path, text: str) -> list[Row]:
+    lines = plain(text).splitlines()
+    split = _splitter(lines)
+    try:
+        table = [split(line) for line in lines]
+    except csv.Error as error:
+        raise InputError(f"{path} cannot be read as a table: {error}") from None
+    return _rows([f"{path}:{number}" for number in range(1, len(table) + 1)], table)
+
+
+def is_workbook(path: Path) -> bool:
+    with reporting("read", path), path.open("rb") as file:
+        start = file.read(4)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path} is in Excel's old format, or is encrypted: save it as .xlsx or CSV")
+    return start == b"PK\x03\x04"
+
+
+def workbook_sheets(path: Path) -> list[list[Row]]:
+    import openpyxl
+
+    sheets, room = [], _MOST_CELLS
+    try:
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # instruments' writers often state them wrongly
+                table = []
+                for row in sheet.iter_rows(values_only=True):
+                    table.append(["" if cell is None else plain(str(cell)) for cell in row])
+                    if (room := room - len(row) - 1) < 0:
+                        raise ValueError(f"it has over {_MOST_CELLS:,} cells")
+                sheets.append(([f"{path}, sheet '{sheet.title}', row {n + 1}" for n in range(len(table))], table))
+    except Exception as error:  # a damaged archive fails in many ways
+        raise InputError(f"{path} cannot be read as an xlsx workbook: {error}") from None
+    return [_rows(places, table) for places, table in sheets]
+
+
+def number_in(text: str, decimal_comma: bool = False) -> Cell:
+    """In SI units, if it carries a unit or a prefix. Text that is not a number is returned as it is."""
+    if _MISSING.fullmatch(text):
+        return math.nan
+    digits = text.removeprefix("'")
+    for mark in " '" + ("." if decimal_comma else ","):
+        if mark in digits and (grouped := _GROUPED[mark].match(digits)):
+            digits = grouped[0].replace(mark, "") + digits[grouped.end() :]
+    match = _NUMBER.fullmatch(digits.replace(",", ".") if decimal_comma else digits)
+    if not match:
+        return text
+    value = float(f"{match[1]}e{match[2] or 0}")
+    if match[3] and (unit := unit_of(match[3]) or unit_of(match[3] + "V")):
+        value *= unit.factor
+    return value if abs(value) < _OVERFLOW else math.nan
+
+
+def plain(text: str) -> str:
+    """NFKC turns the micro sign into mu, and unusual spaces and digits into plain ones."""
+    return unicodedata.normalize("NFKC", text).translate(_DASHES)
+
+
+def _splitter(lines: list[str]) -> Callable[[str], list[str]]:
+    """The comma is tried last, since it may be a decimal mark."""
+
+    def delimited(mark: str) -> Callable[[str], list[str]]:
+        return lambda line: next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
+
+    def spaced(line: str) -> list[str]:
+        words = [word.strip('"') for word in _WORD.findall(line.lstrip("#%!* "))]
+        has_phrases = re.search(r"[a-z] [a-z]", line, re.IGNORECASE) and "  " in line.strip() and '"' not in line
+        return re.split(r" {2,}", line.lstrip("#%!* ").strip()) if has_phrases else words
+
+    def score(split: Callable[[str], list[str]]) -> int:
+        cells = ([number_in(cell.strip(), decimal_comma=True) for cell in split(line[:2000])] for line in sample)
+        return sum(Row("", (), row).readings >= 2 for row in cells)
+
+    sample = lines[:: 1 + len(lines) // 300]
+    splitters = [*map(delimited, "\t;|"), spaced, delimited(",")]
+    scores = [score(split) for split in splitters]
+    return next((s for s, each in zip(splitters, scores, strict=True) if each > 0.8 * max(scores)), splitters[-1])
+
+
+def _rows(places: list[str], table: list[list[str]]) -> list[Row]:
+    table = [[cell.strip() for cell in row] for row in table]
+    decimal_comma = _has_decimal_commas(places, table)
+    return [
+        Row(place, texts, [number_in(text, decimal_comma) for text in texts])
+        for place, texts in zip(places, table, strict=True)
+        if any(texts)
+    ]
+
+
+def _has_decimal_commas(places: list[str], table: list[list[str]]) -> bool:
+    """A number such as 1,234 could be either, so the file's other numbers settle it."""
+    commas = [(place, cell) for place, row in zip(places, table, strict=True) for cell in row if "," in cell]
+    commas = [(place, cell) for place, cell in commas if _DECIMAL[","].fullmatch(cell)]
+    if not commas:
+        return False
+    points = sum(bool(_DECIMAL["."].fullmatch(c)) and not _GROUPED["."].fullmatch(c) for row in table for c in row)
+    if any(not _GROUPED[","].fullmatch(cell) for _, cell in commas):
+        return True
+    if points:
+        return False
+    place, cell = commas[0]
+    raise InputError(
+        f"{place}: the comma in '{cell}' may mark decimals or thousands: save the file with decimal points"
+    )
