@@ -15,7 +15,7 @@ SILICON_IN_2D = {
     "title set tonyplot extract quit end l.end": "",
     "loop": "steps=",
     "assign": "n.value= name= ratio=",
-    "mesh": "space.mult= inf= infile= outf= width=",
+    "mesh": "space.mult= inf= infile= outf= width= cylindrical",
     "x.mesh x.m y.mesh y.m": "spac= loc= l= spacing= location= s=",
     "region": "x.min= x.max= y.min= y.max= num= number= material= mat= silicon oxide sio2 name=",
     "electrode electr elec": "name= x.min= x.max= y.min= y.max= bottom bot top num= length= material= left right reg= "
@@ -29,7 +29,7 @@ SILICON_IN_2D = {
     "trap": "acceptor degen= density= e.level= region= sign= sigp=",
     "material": "material= region= taun0= taup0= affinity= eg300= mun= mup= mun0= mup0= nc300= nv300= permittivity= "
     "egalpha= egbeta= m.dsn= m.dsp= mc= mv= ml= mt1= mt2= me.tunnel= mh.tunnel= ni.min= semiconductor "
-    "taumob.el= taumob.ho= taurel.el= taurel.ho=",
+    "taumob.el= taumob.ho= taurel.el= taurel.ho= vsat=",
     "models model": "srh print fldmob conmob auger bgn cvt fermi bipolar incomplete consrh temperature= temp= "
     "evsatmod= material= ni.fermi numcarr= bbt.std bgn.klaassen boltzman boltzmann kla mos ^pf.nitride qtunn.dir= "
     "bbt.forward bbt.nlderivs nearflg",
@@ -38,7 +38,7 @@ SILICON_IN_2D = {
     "carr= climit= gummel block electron ir.tol= bicgst c.tol= cx.tol= dvlimit= ix.tol= nblockit= p.tol= vsatmod.inc=",
     "solve solv": "init name= electr= vfinal= vstep= prev previous proj outf= master cname= compl= comp= nocurrent "
     "direct v1= v2= v3= v4= ibase= ifinal= imult istep= vdrain= vgate= vanode= vcathode= vsource= vbase= vcgate= "
-    "vcollector= vemitter= vdd= vinput= vsubstrate=",
+    "vcollector= vemitter= vdd= vinput= vsubstrate= ac freq= ramptime= tfinal= tstep= tstop= dt= qscv",
     "log": "outf= outfile= off close master",
     "save struct": "outf= outfile= master",
     "load": "infile= inf= master",

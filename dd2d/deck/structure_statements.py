@@ -14,8 +14,8 @@ from dd2d.deck.mesh_import import import_mesh, shorted
 from dd2d.deck.parser import Statement
 from dd2d.errors import InputError, did_you_mean
 from dd2d.physics.materials import UnsupportedMaterialError, find_material
-from dd2d.structure.box import Box
-from dd2d.structure.builder import DeviceBuilder
+from dd2d.structure.box import TOLERANCE, Box
+from dd2d.structure.builder import DeviceBuilder, check_radius
 from dd2d.structure.device import Device, Electrode, Region
 from dd2d.structure.doping import Profile
 from dd2d.structure.grid import Axis, triangulate
@@ -48,7 +48,8 @@ class StructureStatements:
         self._device: Device | None = None
         self._terminals: tuple[Electrode, ...] | None = None
         self._regions_from_file = 0
-        self.width: float | None = None
+        self._width: float | None = None
+        self._is_cylindrical = False
         self.outfile: str | None = None
         self.origins = Origins()
         self.handlers: dict[str, Callable[[Statement], None]] = {
@@ -71,7 +72,14 @@ class StructureStatements:
             if not self.is_begun:
                 raise InputError("there is no structure yet: begin with MESH, X.MESH and Y.MESH, or `mesh infile=`")
             self._builder = DeviceBuilder(*triangulate(*self._axes.values()))
+            if self._is_cylindrical:
+                self._builder.revolve()
         return self._builder
+
+    @property
+    def width(self) -> float | None:
+        """The W in um that currents are for: a wire's is its circumference. None if they are for each um."""
+        return self.device.circumference if self._is_cylindrical else self._width
 
     @property
     def device(self) -> Device:
@@ -100,7 +108,8 @@ class StructureStatements:
             raise InputError("this run already has a mesh: put `go atlas` before a new one")
         self.origins.mesh = self._context.line
         self._spacing_factor = statement.number("space.mult")
-        self.width = statement.number("width") if "width" in statement else self.width
+        self._width = statement.number("width") if "width" in statement else self._width
+        self._is_cylindrical |= "cylindrical" in statement
         self.outfile = statement.optional_text("outfile")
         file = statement.optional_text("infile")
         if file and self._spacing_factor != 1:
@@ -113,13 +122,21 @@ class StructureStatements:
             raise InputError("units= is for a Gmsh file, whose name ends in .msh; decks are always in um")
         elif file:
             self._builder = DeviceBuilder.from_device(self._context.workspace.load(file).device)
-        self._regions_from_file = len(self._builder.regions) if self._builder else 0
+        if self._builder:
+            self._regions_from_file = len(self._builder.regions)
+            self._is_cylindrical |= self._builder.is_cylindrical
+            if self._is_cylindrical:
+                self._builder.revolve()
+        if self._is_cylindrical and self._width:
+            raise InputError("a cylindrical device has no width=: its currents are those of the whole turn, in A")
 
     def mesh_line(self, statement: Statement) -> None:
         if self._builder is not None:
             raise InputError("the mesh is already fixed: mesh lines come before REGION, and not after `mesh infile=`")
         self.origins.mesh = self.origins.mesh or self._context.line
         axis, location = self._axes[statement.spec.name], statement.number("location")
+        if self._is_cylindrical and statement.spec.name == "x.mesh":
+            check_radius(location)
         if statement.one_of("node", "spacing") == "node":
             axis.add_by_number(location, statement.integer("node"), statement.number("ratio"))
         elif "ratio" in statement:
@@ -186,6 +203,8 @@ class StructureStatements:
                 self._context.warn(f"electrode '{name}' lies outside the mesh, so it is moved to the nearest edge")
             elif "gate" in name:
                 self.origins.boxes.append((self._context.line, f"electrode '{name}'", box))
+        if self._is_cylindrical and len(nodes) and builder.points[nodes, 0].max() <= TOLERANCE:
+            self._context.warn(f"electrode '{name}' lies on the axis, where it has no area: results depend on the mesh")
         self.origins.electrodes.setdefault(name, self._context.line)
         for other in builder.add_electrode(name, number, nodes):
             self._context.warn(shorted(name, other))

@@ -57,6 +57,7 @@ def write_vtu(path: Path, snapshot: Snapshot) -> None:
         "title": snapshot.title,
         "temperature": snapshot.temperature,
         "length_unit": "um",
+        "cylindrical": device.is_cylindrical,
         "units": snapshot.units,
         "regions": [asdict(region) for region in device.regions],
         "band_offsets": snapshot.band_offsets,
@@ -116,6 +117,7 @@ def _snapshot(mesh: meshio.Mesh) -> Snapshot:
         ),
         donors=mesh.cell_data["corner_donors"][0],
         acceptors=mesh.cell_data["corner_acceptors"][0],
+        is_cylindrical=bool(metadata.get("cylindrical", False)),
     )
     stored = {name: mesh.point_data[name] for name in metadata["units"]}
     return Snapshot(

@@ -9,7 +9,7 @@ import numpy as np
 from dd2d._arrays import Floats, Indices, Mask
 from dd2d.errors import InputError, did_you_mean
 from dd2d.physics.materials import MATERIALS, find_material
-from dd2d.structure.box import Box
+from dd2d.structure.box import TOLERANCE, Box
 from dd2d.structure.device import Device, Electrode, Region
 from dd2d.structure.doping import Profile
 from dd2d.structure.metals import UNNAMED, with_metals
@@ -18,6 +18,11 @@ from dd2d.structure.soundness import cross, place
 MAX_REGIONS = 1_000
 MAX_ELECTRODES = 100
 MAX_PROFILES = 1_000
+
+
+def check_radius(x: float) -> None:
+    if x < -TOLERANCE:
+        raise InputError(f"in a cylindrical mesh x is the radius, so it cannot be {x:g}")
 
 
 class DeviceBuilder:
@@ -29,6 +34,7 @@ class DeviceBuilder:
         self.region_of: Indices = np.full(len(triangles), -1)
         self.electrodes: list[Electrode] = []
         self.electrode_numbers: dict[int, str] = {}  # one name can have several
+        self.is_cylindrical = False
         self._boxes_laid = 0
         self._doping = np.zeros((2, *triangles.shape))
         self._profiles: list[tuple[Profile, bool, list[int] | None]] = []
@@ -40,8 +46,14 @@ class DeviceBuilder:
         builder.region_of = device.region_of.copy()
         builder.electrodes = [electrode for electrode in device.electrodes if not electrode.name.startswith(UNNAMED)]
         builder.electrode_numbers = {electrode.number: electrode.name for electrode in builder.electrodes}
+        builder.is_cylindrical = device.is_cylindrical
         builder._doping = np.stack([device.donors, device.acceptors])
         return builder
+
+    def revolve(self) -> None:
+        """Take x for the radius."""
+        check_radius(self.lines[0][0])
+        self.is_cylindrical = True
 
     def snap(self, box: Box) -> Box:
         return box.snapped(*self.lines)
@@ -155,8 +167,8 @@ class DeviceBuilder:
         for profile, donor, regions in self._profiles:
             inside = slice(None) if regions is None else np.isin(self.region_of, regions)
             doping[0 if donor else 1, inside] += profile.at(self.points)[self.triangles[inside]]
-        regions_now, electrodes_now = tuple(self.regions), self.terminals()
-        device = Device(self.points, self.triangles, self.region_of.copy(), regions_now, electrodes_now, *doping)
+        parts = self.region_of.copy(), tuple(self.regions), self.terminals()
+        device = Device(self.points, self.triangles, *parts, doping[0], doping[1], self.is_cylindrical)
         doping[:, ~device.is_semiconductor] = 0
         return device
 

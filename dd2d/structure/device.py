@@ -36,6 +36,7 @@ class Device:
     electrodes: tuple[Electrode, ...]
     donors: Floats  # (triangles, 3), cm^-3
     acceptors: Floats
+    is_cylindrical: bool = False  # whether the mesh is turned about x = 0
 
     @cached_property
     def is_semiconductor(self) -> Mask:
@@ -50,7 +51,8 @@ class Device:
     @property
     def summary(self) -> str:
         regions = ", ".join(f"{region.name or region.number} ({region.material})" for region in self.regions)
-        return f"{len(self.points):,} nodes; regions {regions}; electrodes {', '.join(self.electrode_names) or 'none'}"
+        nodes = f"{len(self.points):,} nodes{', cylindrical' if self.is_cylindrical else ''}"
+        return f"{nodes}; regions {regions}; electrodes {', '.join(self.electrode_names) or 'none'}"
 
     @property
     def gate_length(self) -> float | None:
@@ -59,10 +61,26 @@ class Device:
         It is taken along the axis that leads from source to drain; without those, along the gate's longer side.
         """
         places = {electrode.name: self.points[electrode.nodes] for electrode in self.electrodes}
-        gates = sorted((name for name in places if "gate" in name), key=lambda name: name != "gate")
-        if not gates:
+        if self._gate is None:
             return None
-        channel = extent = np.ptp(places[gates[0]], axis=0)
+        channel = extent = np.ptp(self.points[self._gate.nodes], axis=0)
         if "source" in places and "drain" in places:
             channel = np.abs(places["drain"].mean(axis=0) - places["source"].mean(axis=0))
         return float(extent[channel.argmax()])
+
+    @cached_property
+    def circumference(self) -> float:
+        """In um, around the silicon of a cylindrical device: half-way along the gate, or else where it is widest."""
+        corners = self.points[self.triangles]
+        chosen = np.array([region.material == "silicon" for region in self.regions]).take(self.region_of)
+        if self._gate:
+            along = self.points[self._gate.nodes, 1]
+            offsets = corners[..., 1] - (along.min() + along.max()) / 2
+            gated = chosen & (offsets.min(axis=1) <= 0) & (offsets.max(axis=1) >= 0)
+            chosen = gated if gated.any() else chosen
+        return float(2 * np.pi * (corners[chosen] if chosen.any() else corners)[..., 0].max())
+
+    @property
+    def _gate(self) -> Electrode | None:
+        gates = [electrode for electrode in self.electrodes if "gate" in electrode.name]
+        return min(gates, key=lambda gate: gate.name != "gate", default=None)

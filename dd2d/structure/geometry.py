@@ -17,8 +17,8 @@ from dd2d.physics.materials import MATERIALS
 from dd2d.structure.box import Box
 from dd2d.structure.device import Device
 
-# scikit-fem's numbering of a triangle's sides: the two corners that each one joins.
-_SIDE_START, _SIDE_END = [0, 1, 0], [1, 2, 2]
+# scikit-fem's numbering of a triangle's sides: the two corners that each one joins, and the one that it faces.
+_SIDE_START, _SIDE_END, _SIDE_APEX = [0, 1, 0], [1, 2, 2], [2, 0, 1]
 _FACET_PIECES = 16
 
 
@@ -26,7 +26,7 @@ class Geometry:
     """A *site* is a node of the semiconductor. Carrier quantities are arrays over the sites."""
 
     def __init__(self, device: Device, width: float = 1.0) -> None:
-        """`width` is the device's size in the third dimension, in um."""
+        """`width` is the device's size in the third dimension, in um. A cylindrical device has no use for it."""
         self.device = device
         self._width = width * CM_PER_UM
         self.points = device.points * CM_PER_UM
@@ -51,23 +51,35 @@ class Geometry:
         self.site_of: Indices = np.full(len(self.points), -1)
         self.site_of[self.sites] = np.arange(len(self.sites))
         self.centroids: Floats = self.points[device.triangles].mean(axis=1)
-        self._corner_areas = self._split_triangles()
-        self._corner_volumes = self._corner_areas * self._width
-        self._face_weights = self.side_weights * self._width
+        corners = device.points[device.triangles]
+        # The face of a Voronoi cell runs from the middle of a side to the triangle's circumcentre.
+        middles = (corners[:, _SIDE_START] + corners[:, _SIDE_END]) / 2
+        quarters = self.side_weights * self.lengths[self.edges_of] ** 2 / 4
+        circumcentres = np.einsum("ts,tsd->td", 2 * quarters / self.areas[:, None], corners[:, _SIDE_APEX])[:, None]
+        self._face_weights = self.side_weights * self._depth_at((middles + circumcentres) / 2)
+        # A third of a triangle, cut off by its medians, has its centroid 5/12 of the way from the triangle's own.
+        self._thirds = self.areas[:, None] / 3 * self._depth_at((5 * corners + 7 * corners.mean(axis=1)[:, None]) / 12)
+        at_starts, at_ends = (
+            (quarters * self._depth_at((corners[:, end] + middles + circumcentres) / 3)) @ np.eye(3)[end]
+            for end in (_SIDE_START, _SIDE_END)
+        )
+        self._corner_volumes = self._unemptied(at_starts + at_ends)
         self.site_volumes = self._sum_at_sites(self._corner_volumes)
 
-    def _split_triangles(self) -> Floats:
+    def _unemptied(self, shares: Floats) -> Floats:
         """Each corner's share of its triangle: its Voronoi cell, but a third where obtuse angles would empty a cell."""
-        quarters = self.side_weights * self.lengths[self.edges_of] ** 2 / 4
-        shares: Floats = quarters @ (np.eye(3)[_SIDE_START] + np.eye(3)[_SIDE_END])
-        thirds = np.repeat(self.areas[:, None] / 3, 3, axis=1)
-        while (empty := self._sum_at_sites(shares) < 0.1 * self._sum_at_sites(thirds)).any():
+        while (empty := self._sum_at_sites(shares) < 0.1 * self._sum_at_sites(self._thirds)).any():
             beside = np.isin(self.device.triangles, self.sites[empty]).any(axis=1)
-            shares[beside] = thirds[beside]
+            shares[beside] = self._thirds[beside]
         return shares
 
     def _depth_at(self, points: Floats) -> Floats:
-        """The length in cm that each point stands for in the third dimension."""
+        """The length in cm that each point, given in um, stands for in the third dimension.
+
+        It is linear in x, so its value at a centroid makes a face's area or a piece's volume exact (Pappus).
+        """
+        if self.device.is_cylindrical:
+            return 2 * np.pi * CM_PER_UM * points[..., 0]
         return np.full(points.shape[:-1], self._width)
 
     def edge_weights(self, coefficient: Floats | Mask) -> Floats:
@@ -83,16 +95,16 @@ class Geometry:
         # A corner's part of the cell is taken to fill the box from that corner to the middle of the triangle's extent.
         middles = (corners.min(axis=1, keepdims=True) + corners.max(axis=1, keepdims=True)) / 2
         low, high = np.minimum(corners, middles), np.maximum(corners, middles) + 1e-12
-        shares = ((np.minimum(high, window.high) - np.maximum(low, window.low)).clip(min=0) / (high - low)).prod(
-            axis=-1
-        )
+        start, stop = window.low.clip(low, high), window.high.clip(low, high)
+        shares = ((stop - start) / (high - low)).prod(axis=-1)
+        shares *= self._depth_at((start + stop) / 2) / self._depth_at((low + high) / 2)
         volumes = (shares * (shares > 1e-6) * self._corner_volumes[chosen]).ravel()
         return np.bincount(triangles.ravel(), volumes, len(self.points)).astype(float)
 
     def site_average(self, corner_values: Floats) -> Floats:
-        """The area-weighted mean over each site's cell, of values on triangles (one column) or their corners."""
-        # An obtuse triangle gives a corner a negative area, which is no use as a weight.
-        weights = np.maximum(self._corner_areas, 1e-6 * self.areas[:, None])
+        """The mean over each site's cell, of values on triangles (one column) or their corners."""
+        # An obtuse triangle gives a corner a negative volume, which is no use as a weight.
+        weights = np.maximum(self._corner_volumes, 3e-6 * self._thirds)
         return self._sum_at_sites(weights * corner_values) / self._sum_at_sites(weights)
 
     def site_values(self, by_region: list[float]) -> Values:

@@ -11,6 +11,7 @@ from dd2d.results.files import reporting, write_text
 # Each deck is written for an n channel. `_p_channel` rewrites the SET lines that make it so.
 KINDS = {
     "double-gate": "dg_mosfet.in",
+    "nanowire": "nanowire.in",
     "soi": "soi_mosfet.in",
     "bulk": "bulk_mosfet.in",
     "junctionless": "junctionless.in",
