@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import asdict
 from itertools import pairwise
 from typing import Literal, TypeVar
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from dd2d.deck import limits
 from dd2d.deck.context import Context
+from dd2d.deck.diagnostics import Window
 from dd2d.deck.parser import Statement
 from dd2d.deck.structure_statements import StructureStatements
 from dd2d.equations.problem import Carrier, Interface, SpaceCharge, Traps
@@ -38,7 +40,7 @@ class ChargeStatements:
             self._context.warn("carriers recombine in pairs, so s.n= and s.p= have no effect unless both are given")
         self.interfaces.append(
             Interface(
-                statement.box(),
+                self._window(statement),
                 statement.number("qf"),
                 statement.number("nss"),
                 _choice(statement, "carrier", _CARRIERS) if "carrier" in statement else None,
@@ -60,7 +62,7 @@ class ChargeStatements:
             raise InputError("e.min must be below e.max")
         self.traps.append(
             Traps(
-                statement.box(),
+                self._window(statement),
                 next(kind for kind in _KINDS if kind == given),
                 statement.number("density"),
                 self._energy(statement),
@@ -75,7 +77,10 @@ class ChargeStatements:
 
     def fixed_charge(self, statement: Statement) -> None:
         regions = self._regions(statement, "insulator")
-        self.space_charges.append(SpaceCharge(statement.box(), regions, statement.number("density")))
+        self.space_charges.append(SpaceCharge(self._window(statement), regions, statement.number("density")))
+
+    def _window(self, statement: Statement) -> Window:
+        return Window(**asdict(statement.box()), line=self._context.line)
 
     def _regions(self, statement: Statement, kind: str) -> tuple[int, ...]:
         builder = self._structure.builder

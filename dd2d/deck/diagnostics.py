@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from dd2d._arrays import Mask
 from dd2d.deck.structure_statements import StructureStatements
-from dd2d.equations.problem import Problem
-from dd2d.physics.constants import CM_PER_UM
+from dd2d.equations.problem import Problem, Traps
+from dd2d.physics.bands import bands_at
+from dd2d.physics.constants import CM_PER_UM, thermal_voltage
 from dd2d.physics.materials import MATERIALS
+from dd2d.physics.traps import Shape, discretise
 from dd2d.structure import resolution
 from dd2d.structure.box import Box
 from dd2d.structure.device import Electrode
@@ -25,10 +28,40 @@ Finding: TypeAlias = tuple[int, str]  # the line of the deck, and the warning
 _CARRY_CURRENT = ("source", "drain", "emitter", "base", "collector")
 _WORK_FUNCTIONS = (2.0, 6.5)  # eV: from caesium to beyond platinum
 _CONFINED_CELL = 0.0005  # um
+_NEGLIGIBLE = 1e-6  # of a profile's peak
+
+
+@dataclass(frozen=True)
+class Window(Box):
+    """The box of a statement that places charge, with the line to warn of if it places none."""
+
+    line: int = 0
 
 
 def _nm(length: float) -> str:
     return f"{length * 1000:.4g} nm" if length < 1 else f"{length:.4g} um"
+
+
+def _outside_gap(traps: Traps, problem: Problem) -> str | None:
+    """Why the energies of these traps make no sense in any of the device's semiconductors."""
+    kt = thermal_voltage(problem.temperature)
+    for material in problem.materials:
+        if material.kind != "semiconductor":
+            continue
+        bands = bands_at(problem.temperature, material.parameters)
+        low = kt * float(bands.log_ni - bands.log_nv) if traps.kind == "amphoteric" else 0.0
+        high = low + float(bands.gap)
+        gap = f"the band gap, which runs from {low:.2f} to {high:.2f} eV for {traps.kind} traps"
+        if not isinstance(traps.energy, Shape):
+            if low <= traps.energy <= high:
+                return None
+            fault = f"this level lies outside {gap}"
+        else:
+            first, last = traps.energy_range
+            if discretise(traps.energy, max(low, first), min(high, last), kt)[1].any():
+                return None
+            fault = f"this has no effect: its energies leave no traps in {gap}"
+    return fault
 
 
 class Diagnosis:
@@ -62,6 +95,29 @@ class Diagnosis:
         for line, window in windows:
             if not self._geometry.interface_areas(window).any():
                 yield line, "this covers no boundary between a semiconductor and an insulator, so it has no effect"
+        yield from self._idle_charges(problem)
+
+    def _idle_charges(self, problem: Problem) -> Iterator[Finding]:
+        faults = [(sheet.window, self._misplaced(sheet.window, sheet.along_x)) for sheet in problem.interfaces]
+        faults += [(box.window, self._misplaced(box.window, Shape(), box.regions)) for box in problem.space_charges]
+        for traps in problem.traps:
+            faults.append((traps.window, self._misplaced(traps.window, traps.along_x, traps.regions)))
+            faults.append((traps.window, _outside_gap(traps, problem)))
+        yield from ((window.line, fault) for window, fault in faults if fault and isinstance(window, Window))
+
+    def _misplaced(self, window: Box, profile: Shape, regions: Sequence[int] | None = None) -> str | None:
+        """Why a window and a profile leave nothing in these regions or, with none, on the interfaces."""
+        if regions is None:
+            whole, left = (self._geometry.interface_areas(window, shape.at) for shape in (Shape(), profile))
+        else:
+            whole = self._geometry.volumes_inside(window, regions)
+            left = whole * profile.at(self._device.points[:, 0])
+            if not whole.any():
+                return "this covers none of the regions that it applies to, so it has no effect"
+        peak = max((factor for _, factor in profile.table), default=1.0)
+        if whole.any() and not (left > _NEGLIGIBLE * peak * whole).any():
+            return "this profile misses its window, or is far finer than the mesh, so it has no effect; x is in um"
+        return None
 
     def _made_of(self, *materials: str) -> Mask:
         return np.array([region.material in materials for region in self._device.regions]).take(self._device.region_of)
