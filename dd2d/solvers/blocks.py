@@ -8,12 +8,14 @@ told how the potential follows its quasi-Fermi level: as it would if that level 
 from __future__ import annotations
 
 import copy
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from dd2d._arrays import Floats, Indices
 from dd2d.equations.assembly import Pattern
+from dd2d.solvers.jacobian import Factored
 from dd2d.solvers.linear import SingularMatrixError, Solve, factoriser_for
 
 
@@ -76,11 +78,39 @@ class _Carrier:
         numbered = sparse.csr_array((np.arange(1, len(rows) + 1), columns, pattern.row_starts), shape=(size, size))
         self.driving = _Coupling(numbered, self.block.unknowns, earlier)
         self.charging = _Coupling(numbered, field, self.block.unknowns)
+        place = np.full(size + 1, -1)
+        place[self.block.unknowns] = np.arange(len(members))
+        self.beside: Indices = place[at_node[nodes[field]]]  # for each electrostatic unknown, the level at its node
         self.span = slice(len(earlier), len(earlier) + len(members))
 
     def factorise(self, entries: Floats, following: Floats, held: Indices) -> Solve:
         folded = entries[self._folded] * following[self._folded_at]
         return self.block.factorise(np.concatenate([entries[self._own], folded]), held)
+
+
+class _Stage:
+    """A carrier's block at one state. It works in place, on a vector in the blocks' order."""
+
+    def __init__(self, carrier: _Carrier, entries: Floats, field: Solve, held: Indices) -> None:
+        self._span, self._beside = carrier.span, carrier.beside
+        self._driving, self._charging = carrier.driving.matrix(entries), carrier.charging.matrix(entries)
+        self._following = -field(self._charging @ np.ones(self._charging.shape[1]))
+        self._continuity = carrier.factorise(entries, self._following, held)
+        self._held = np.flatnonzero(np.isin(carrier.block.unknowns, held)) if len(held) else held
+
+    def subtract_earlier(self, work: Floats) -> None:
+        work[self._span] -= self._driving @ work[: self._span.start]
+
+    def solve(self, work: Floats) -> Floats:
+        """Returns what the new levels add to the electrostatic equations."""
+        own = work[self._span]
+        own[self._held] = 0
+        own[:] = self._continuity(own)
+        charge: Floats = self._charging @ own
+        return charge
+
+    def potential_following(self, work: Floats) -> Floats:
+        return np.asarray(self._following * np.append(work[self._span], 0.0)[self._beside])
 
 
 class Blocks:
@@ -101,35 +131,36 @@ class Blocks:
             )
             self._order = np.concatenate([self._order, self._carriers[-1].block.unknowns])
 
-    def __call__(self, entries: Floats, held: Indices) -> Solve:
+    def __call__(self, entries: Floats, held: Indices) -> Factored:
         pattern, order, field_size = self._pattern, self._order, self._carriers[0].span.start
         field: Solve = self._field.factorise(entries[self._among_field], held[:0]) if self._field else _unchanged
-        stages = []
-        for carrier in self._carriers:
-            charging = carrier.charging.matrix(entries)
-            continuity = carrier.factorise(entries, -field(charging @ np.ones(charging.shape[1])), held)
-            is_held = np.flatnonzero(np.isin(carrier.block.unknowns, held)) if len(held) else held
-            stages.append((continuity, carrier.driving.matrix(entries), charging, is_held, carrier.span))
+        electrons, holes = (_Stage(carrier, entries, field, held) for carrier in self._carriers)
+
+        def in_turn(rhs: Floats, is_thorough: bool) -> Floats:
+            work = rhs[order]
+            charge, potential = work[:field_size].copy(), work[:field_size]
+            if is_thorough:
+                potential[:] = field(charge)
+                electrons.subtract_earlier(work)
+            charge -= electrons.solve(work)
+            potential[:] = field(charge) if is_thorough else electrons.potential_following(work)
+            holes.subtract_earlier(work)
+            charge -= holes.solve(work)
+            potential[:] = field(charge)
+            result = np.zeros(len(rhs))
+            result[order] = work
+            return result
 
         def solve(rhs: Floats, transposed: bool = False) -> Floats:
             assert not transposed
-            result = np.zeros(len(rhs))
-            if rhs[held].any():
-                result[held] = rhs[held]
-                rhs = rhs - sparse.csr_array((entries, pattern.columns, pattern.row_starts), (len(rhs),) * 2) @ result
-            work = rhs[order]
-            charge = work[:field_size].copy()
-            work[:field_size] = field(charge)
-            for continuity, driving, charging, is_held, span in stages:
-                imbalance = work[span] - driving @ work[: span.start]
-                imbalance[is_held] = 0
-                work[span] = continuity(imbalance)
-                charge -= charging @ work[span]
-                work[:field_size] = field(charge)
-            result[order] += work
-            return result
+            if not rhs[held].any():
+                return in_turn(rhs, is_thorough=True)
+            lift = np.zeros(len(rhs))
+            lift[held] = rhs[held]
+            jacobian = sparse.csr_array((entries, pattern.columns, pattern.row_starts), (len(rhs),) * 2)
+            return lift + in_turn(rhs - jacobian @ lift, is_thorough=True)
 
-        return solve
+        return Factored(solve, partial(in_turn, is_thorough=False))
 
 
 def _unchanged(rhs: Floats, transposed: bool = False) -> Floats:

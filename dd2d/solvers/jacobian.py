@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,10 +13,16 @@ from dd2d.solvers.linear import SingularMatrixError, Solve, factoriser_for
 from dd2d.solvers.network import Areas
 
 
+class Factored(NamedTuple):
+    solve: Solve
+    # Perhaps cheaper, for a right-hand side that is zero at the held unknowns, and nearly so in Gauss's law.
+    solve_remainder: Callable[[Floats], Floats]
+
+
 class Method(Protocol):
     """A way to invert the Jacobian, exactly or roughly, with some of its unknowns held."""
 
-    def __call__(self, entries: Floats, held: Indices) -> Solve: ...
+    def __call__(self, entries: Floats, held: Indices) -> Factored: ...
 
 
 class Direct:
@@ -26,7 +33,7 @@ class Direct:
         )
         self._place = np.argsort(self._factorise.order)
 
-    def __call__(self, entries: Floats, held: Indices) -> Solve:
+    def __call__(self, entries: Floats, held: Indices) -> Factored:
         pattern, order = self._pattern, self._factorise.order
         entries = entries.copy()
         for unknown in held:
@@ -42,7 +49,7 @@ class Direct:
                 return np.asarray(factors(rhs[order], transposed=True)[self._place] * scale)
             return factors((rhs * scale)[order])[self._place]
 
-        return solve
+        return Factored(solve, solve)
 
 
 class Inverse:
@@ -56,7 +63,7 @@ class Inverse:
         self._pattern = pattern = linearisation.pattern
         self.areas = areas
         self._anchors = pattern.place[areas.anchors]
-        self._solve = method(pattern.jacobian_entries(linearisation.slopes), self._anchors)
+        self._solve, self._solve_remainder = method(pattern.jacobian_entries(linearisation.slopes), self._anchors)
         if not len(self._anchors):
             return
         # How each area's net outflow depends on the state, and how the state follows each anchor.
@@ -73,12 +80,12 @@ class Inverse:
         except np.linalg.LinAlgError as error:
             raise SingularMatrixError(int(self._anchors[0])) from error
 
-    def cancel(self, flows: Floats) -> Floats:
-        """The change of state that, to first order, balances `flows` in every equation."""
+    def cancel(self, flows: Floats, is_remainder: bool = False) -> Floats:
+        """The change of state that, to first order, balances `flows`, which may be what an earlier change left."""
         rhs = -(self._pattern.divergence @ flows)
         rhs[self._anchors] = 0
         change = np.zeros(self._pattern.size, rhs.dtype)
-        change[self._pattern.free] = self._solve(rhs)
+        change[self._pattern.free] = self._solve_remainder(rhs) if is_remainder else self._solve(rhs)
         if len(self._anchors):
             change -= self._lifted @ (
                 self._inverse_leakage @ (self.areas.floating_sums @ flows + self._outflow @ change)

@@ -3,21 +3,23 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import lapack
 
 from dd2d._arrays import Floats
 
 
-def gmres(apply: Callable[[Floats], Floats], rhs: Floats, tolerance: float, most: int) -> tuple[Floats, float, int]:
+def gmres(
+    apply: Callable[[Floats], Floats], rhs: Floats, tolerance: float, most: int, scale: Floats
+) -> tuple[Floats, float, int]:
     """The solution, its residual, and the number of products used. It stops at `tolerance`, or after `most`.
 
-    Residuals are relative in the entries of `rhs` above 1, and absolute in the rest. SciPy's GMRES has no such
-    weights, and costs more than the products do on a small device.
+    Each entry of the residual is measured in units of `scale`. SciPy's GMRES has no such weights, and costs more than
+    the products do on a small device.
     """
-    scale = np.maximum(np.abs(rhs), 1.0)
     basis, hessenberg = np.empty((most + 1, len(rhs))), np.zeros((most + 1, most))
     size = float(np.linalg.norm(start := rhs / scale))
-    if size == 0:
-        return rhs, 0.0, 0
+    if size <= tolerance:
+        return rhs, size, 0
     basis[0] = start / size
     # The direction that the Hessenberg matrix cannot reach. Its first entry is the relative residual.
     unreached = np.ones(1)
@@ -36,7 +38,7 @@ def gmres(apply: Callable[[Floats], Floats], rhs: Floats, tolerance: float, most
         unreached /= np.sqrt(unreached @ unreached)
         if abs(unreached[0]) * size <= tolerance or count == most:
             residual = unreached[:count] * unreached[0]
-            weights = np.linalg.lstsq(hessenberg[:count, :count], np.eye(count)[0] - residual, rcond=1e-15)[0]
+            weights = lapack.dgesv(hessenberg[:count, :count], np.eye(count)[0] - residual)[2]
             return size * scale * (weights @ known), abs(unreached[0]) * size, count
         basis[count] = vector / length
     return rhs, np.inf, most

@@ -78,32 +78,31 @@ class _Banded:
         rows, columns = place[rows], place[columns]
         self.width = int(np.abs(rows - columns).max())
         self._slots = columns * (3 * self.width + 1) + 2 * self.width + rows - columns
+        self._scratch: Floats | None = None
 
     def __call__(self, entries: Floats) -> Solve:
         width, size = self.width, len(self.order)
-        height = 3 * width + 1
-        storage = np.zeros((size + 1) * height, entries.dtype)
-        storage[self._slots] = entries
-
-        def from_row(row: int) -> Floats:
-            return storage[row : row + size * height].reshape(size, height).T
-
-        factorise, substitute = lapack.get_lapack_funcs(("gbtrf", "gbtrs"), (storage,))
-        factors, pivots, info = factorise(from_row(0), width, width, overwrite_ab=True)
+        if self._scratch is None or self._scratch.dtype != entries.dtype:
+            self._scratch = np.empty((size, 3 * width + 1), entries.dtype)
+        band = self._scratch
+        band[:, width:] = 0
+        band.ravel()[self._slots] = entries
+        factorise, substitute = lapack.get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
+        factors, pivots, info = factorise(band.T, width, width, overwrite_ab=True)
         if info:
             raise SingularMatrixError(int(self.order[info - 1]))
-        # With no rows exchanged the upper factor has no fill, and two triangular solves take half the time.
-        is_plain = not np.iscomplexobj(entries) and bool((pivots == np.arange(size)).all())
-        upper, lower = from_row(width), from_row(2 * width)
+        if np.iscomplexobj(entries) or (pivots != np.arange(size)).any():
+            self._scratch = None
+            return lambda rhs, transposed=False: substitute(factors, width, width, rhs, pivots, trans=int(transposed))[0]
+
+        # With no rows exchanged there is no fill beyond the band, and packed factors stay in the cache.
+        upper, lower = band[:, width : 2 * width + 1].copy().T, band[:, 2 * width :].copy().T
 
         def solve(rhs: Floats, transposed: bool = False) -> Floats:
-            if is_plain and rhs.ndim == 1 and not transposed:
-                solution: Floats = blas.dtbsv(
-                    width, upper, blas.dtbsv(width, lower, rhs, lower=1, diag=1), overwrite_x=1
-                )
-            else:
-                solution = substitute(factors, width, width, rhs, pivots, trans=int(transposed))[0]
-            return solution
+            if transposed:
+                half = blas.dtbsv(width, upper, rhs, trans=1)
+                return np.asarray(blas.dtbsv(width, lower, half, lower=1, diag=1, trans=1, overwrite_x=1))
+            return np.asarray(blas.dtbsv(width, upper, blas.dtbsv(width, lower, rhs, lower=1, diag=1), overwrite_x=1))
 
         return solve
 

@@ -17,8 +17,8 @@ from dd2d._arrays import Floats, Indices, Mask
 from dd2d.equations.assembly import Linearisation, Pattern
 from dd2d.solvers.linear import SingularMatrixError
 
-_FLOATS_BEYOND = np.log(1e8)  # inner conductance over the best path out
-_STALE_BEYOND = np.log(1e2)  # change of any conductance before the areas are found again
+_FLOATS_BEYOND = np.log(1e7)  # inner conductance over the best path out
+_STALE_BEYOND = np.log(1e3)  # change of any conductance before the areas are found again
 _MOST_AREAS = 40  # only a diverging iteration breaks a device into more
 _STRONGEST = 700.0  # above the logarithm of any conductance
 

@@ -54,7 +54,7 @@ class Newton:
     def _smoothed(self, state: Floats) -> Floats:
         return self._smoother.apply(state) if self._is_smoothed else state
 
-    def solve(self, state: Floats, max_iterations: int) -> Converged:
+    def solve(self, state: Floats, max_iterations: int, is_routine: bool = False) -> Converged:
         pattern = self._equations.pattern
         runaways, damper = 0, Damper(self._potentials)
         is_smooth = False
@@ -64,23 +64,23 @@ class Newton:
             if not np.isfinite(linearisation.flows.sum()):
                 raise NewtonError(int(pattern.free[np.isfinite(linearisation.residual).argmin()]))
             try:
-                update, areas = self.updates.cancel(state, linearisation, linearisation.flows)
+                update, areas = self.updates.cancel(state, linearisation, linearisation.flows, is_routine=is_routine)
             except SingularMatrixError as error:
                 raise NewtonError(int(pattern.free[error.row])) from error
             worst = int(np.abs(update).argmax())
             size = abs(update[worst])
             if not np.isfinite(size):
                 break
-            runaways += np.abs(update[self._potentials]).max() > _RUNAWAY
+            swing = np.abs(update[self._potentials]).max()
+            runaways += swing > _RUNAWAY
             if runaways > 1 and self._is_coupled:
                 break
-            if size < self._settings.tolerance:
+            if self._settings.is_last(size, swing, is_routine):
                 # Added to the state first, so small an update would be lost in rounding.
                 currents = areas.terminal_sums @ (linearisation.flows + linearisation.slopes @ update)
-                wiring = self._equations.wiring
-                return Converged(
-                    wiring.enforce(state + update), currents, iteration, linearisation, update[wiring.follows]
-                )
+                update = update[self._equations.wiring.follows]
+                state = state + update if size < self._settings.tolerance else self._limiter.apply(state, update)
+                return Converged(self._equations.wiring.enforce(state), currents, iteration, linearisation, update)
             if size < _ABSURD or is_smooth or not self._is_smoothed:
                 state = self._limiter.apply(state, damper.damped(update))
             is_smooth = size > _WILD

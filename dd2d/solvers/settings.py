@@ -9,6 +9,8 @@ class Settings:
 
     tolerance: float = 1e-3
     """Newton stops at an update this small. The update is still applied, so the error left is near its square."""
+    routine_error: float = 1e-5
+    """The error that may be left instead at a routine point: one in an even sweep, extrapolated from the others."""
     loosest: float = 0.05
     """The largest relative error of any linear solve."""
     max_iterations: int = 20
@@ -22,11 +24,19 @@ class Settings:
     max_relaxations: int = 8
     """It also fails after settling this often, or if it does not settle."""
 
-    def linear_accuracy(self, update: float) -> float:
-        """The relative error that a Newton update of this size may have."""
+    def is_last(self, update: float, swing: float, is_routine: bool) -> bool:
+        """For an update of this size, whose part in the potential is `swing`."""
+        # Continuity is linear in the densities, so what an update leaves goes with its product with the swing.
+        return update < self.tolerance or (is_routine and update < 0.02 and update * swing < self.routine_error)
+
+    def linear_accuracy(self, update: float, swing: float, is_routine: bool) -> float:
+        """The relative error that a Newton update may have."""
         update = max(update, 1e-30)
         # The last update must leave little error. An earlier one need only leave less than its own curvature will.
-        allowed = self.tolerance**2 / 2 if update < self.tolerance else max(self.tolerance / 5, update**2 / 100)
+        if self.is_last(update, swing, is_routine):
+            allowed = (self.routine_error if is_routine else self.tolerance**2) / 2
+        else:
+            allowed = max(self.tolerance if is_routine else self.tolerance / 5, update**2 / 100)
         return min(allowed / update, self.loosest)
 
 

@@ -106,7 +106,7 @@ class Simulator:
                     solved = self._relaxation.settle(self._solved.state, self._at(bias, self._solved.state))
                     self._restart(bias, solved)
                     continue
-                solved = self._coupled.solve(self._guess(bias), settings.max_iterations)
+                solved = self._step_to(bias)
             except NewtonError:
                 self.work.cuts += 1
                 step, failures = step / 4, failures + 1
@@ -119,15 +119,15 @@ class Simulator:
             step *= 2 if solved.iterations <= _EASY else 1.4 if solved.iterations <= _HARD else 1
         return self._solved
 
-    def _guess(self, bias: Floats) -> Floats:
+    def _step_to(self, bias: Floats) -> Converged:
         assert self._solved is not None and self._predictor is not None
-        state = self._solved.state
         guess = self._predictor.extrapolate(bias)
-        if guess is not None:
-            return self._at(bias, guess)
-        shift = np.zeros(len(state))
-        shift[self.system.unknowns.drives.indices] = (bias - self._bias) / self.system.thermal_voltage
-        return self._at(bias, self._coupled.follow(self._solved, shift))
+        is_routine = guess is not None
+        if guess is None:
+            shift = np.zeros(len(self._solved.state))
+            shift[self.system.unknowns.drives.indices] = (bias - self._bias) / self.system.thermal_voltage
+            guess = self._coupled.follow(self._solved, shift)
+        return self._coupled.solve(self._at(bias, guess), self.settings.max_iterations, is_routine)
 
     def _at(self, bias: Floats, state: Floats) -> Floats:
         state = state.copy()

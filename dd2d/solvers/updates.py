@@ -26,6 +26,7 @@ class Updates:
     def __init__(self, system: System, pattern: Pattern, settings: Settings, work: Work) -> None:
         self._system, self._pattern, self._settings, self._work = system, pattern, settings, work
         unknowns = system.unknowns
+        self._potentials = slice(len(unknowns.potential.indices))
         self._nodes = unknowns.node[pattern.free]
         self._families = system.families[pattern.free]
         free_terminals = np.intersect1d(unknowns.terminals.indices, pattern.free)
@@ -47,7 +48,12 @@ class Updates:
         return Blocks(self._pattern, self._families, self._nodes, self._system.geometry.points)
 
     def cancel(
-        self, state: Floats, linearisation: Linearisation, flows: Floats, accuracy: float | None = None
+        self,
+        state: Floats,
+        linearisation: Linearisation,
+        flows: Floats,
+        accuracy: float | None = None,
+        is_routine: bool = False,
     ) -> tuple[Floats, Areas]:
         """The change of state that balances `flows`, and the areas over which to sum the terminals' currents.
 
@@ -60,17 +66,24 @@ class Updates:
             if self._is_exact:
                 return inverse.cancel(flows), inverse.areas
         rough = inverse.cancel(flows)
-        size = float(np.abs(rough).max())
-        tolerance = (accuracy or self._settings.linear_accuracy(min(size, 1.0))) * float(
-            np.linalg.norm(rough.clip(-1, 1))
+        sizes = np.abs(rough)
+        if accuracy is None:
+            accuracy = self._settings.linear_accuracy(min(sizes.max(), 1.0), sizes[self._potentials].max(), is_routine)
+        # Entries above 1 are those of minority carriers, which need only be right in proportion.
+        scale = np.maximum(sizes, 1.0)
+        tolerance = accuracy * float(np.linalg.norm(sizes / scale)) + _ROUNDING
+        rest, residual, products = gmres(
+            lambda change: -inverse.cancel(slopes @ change, is_remainder=True),
+            inverse.cancel(flows + slopes @ rough, is_remainder=True),
+            tolerance,
+            self._most_products,
+            scale,
         )
-        most = self._most_products
-        change, residual, products = gmres(lambda x: -inverse.cancel(slopes @ x), rough, tolerance + _ROUNDING, most)
-        self._work.products += products
-        if not residual <= tolerance + _ROUNDING:
+        self._work.products += products + 1
+        if not residual <= tolerance:
             self._inverse, self._direct_turns = None, self._direct_turns + 3
             return self.cancel(state, linearisation, flows)
-        return change, inverse.areas
+        return rough + rest, inverse.areas
 
     def roughly_cancel(self, state: Floats, linearisation: Linearisation) -> Floats:
         """Newton's update by the blocks alone, with no iteration."""
