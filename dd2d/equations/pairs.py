@@ -12,13 +12,13 @@ from dd2d.equations.semiconductor import Carriers, Semiconductor, Species
 from dd2d.equations.unknowns import Unknowns
 from dd2d.physics import generation, recombination
 from dd2d.physics.constants import Q
-from dd2d.physics.dual import Dual, Stencil, at_least, where
+from dd2d.physics.dual import Dual, Stencil, at_least, magnitude, where
 from dd2d.physics.parameters import IMPACT, OF_MODELS
 from dd2d.structure.geometry import Geometry
 
 GENERATING_MODELS = frozenset({"impact", "bbt.std", "bbt.kl"})
 _INVERSION_LAYER = 1e-6  # cm; this near an interface, its normal field confines carriers and does not heat them
-_AT_REST = 0.01  # under this ratio of slopes a current may be mere rounding, and it makes no pairs
+_AT_REST = 0.01
 _WEAKEST_FIELD = 1e3  # V/cm; nothing is generated at this field, so weaker ones are raised to it
 
 
@@ -72,38 +72,50 @@ class Pairs:
 
     def _generated(self, state: Dual, carriers: Carriers, currents: dict[str, Dual]) -> Dual:
         """The current of the pairs that each edge makes at either of its ends."""
-        models, edges = self._problem.models, self._edges
-        volts = carriers.potential * self._semiconductor.thermal_voltage
-        halves = Dual(np.zeros(len(edges.weights)))
+        models, edges, kt = self._problem.models, self._edges, self._semiconductor.thermal_voltage
+        volts = carriers.potential * kt
+        first, *others = (state[terminal] * kt for terminal in self._contacts)
+        bias_squared = sum(((other - first) * (other - first) for other in others), first * 0.0)
+        made = Dual(np.zeros(len(edges.weights)))
         if "impact" in models:
-            field = self._heating_field(volts, _WEAKEST_FIELD)
-            by_electrons, by_holes = (self._avalanche(s, currents[s.letter], volts, field) for s in carriers)
-            halves = (by_electrons + by_holes) * 0.5
+            made += self._avalanche(volts, carriers, currents) * bias_squared.through(generation.ionisation_window)
         if models & {"bbt.std", "bbt.kl"}:
             along, across = edges.along(volts), edges.across(volts)
             field = (along * along + across * across + _WEAKEST_FIELD**2) ** 0.5
             rate = field.through(partial(generation.band_to_band, p=self._p, klaassen="bbt.kl" in models))
-            made = rate * (Q * np.maximum(edges.weights, 0) * edges.lengths**2 / 4)
-            first, *others = (state[terminal] for terminal in self._contacts)
-            halves += made * generation.tunnelling_window([other - first for other in others or [first]])
-        return halves
+            volumes = np.maximum(edges.weights, 0) * edges.lengths**2 / 2
+            made += rate * (Q * volumes) * generation.tunnelling_window(bias_squared, kt)
+        return made * 0.5
 
     @cached_property
     def _heating_field(self) -> FieldAlongCurrent:
         return FieldAlongCurrent(self._geometry, self._edges, _INVERSION_LAYER)
 
-    def _avalanche(self, species: Species, current: Dual, volts: Dual, field: Dual) -> Dual:
-        """alpha |J| = (alpha / F) J.E, where F is the field along the current; and J.E is a sum over the edges.
+    def _avalanche(self, volts: Dual, carriers: Carriers, currents: dict[str, Dual]) -> Dual:
+        """alpha |J| = (alpha / F) J.E, where F is the field along the current; and J.E is a sum over the edges."""
+        edges, temperature = self._edges, self._problem.temperature
+        drop = volts[edges.a] - volts[edges.b]
+        # The current on an edge is not heated by a field that lies almost across it.
+        field, aligned = (
+            self._heating_field(volts, _WEAKEST_FIELD),
+            magnitude(drop * (3 / edges.lengths), _WEAKEST_FIELD),
+        )
+        field = where(field.value < aligned.value, field, aligned)
+        by_electrons, by_holes = (
+            field.through(partial(generation.ionisation_coefficient, temperature=temperature, p=self._p, c=s.letter))
+            * at_least(currents[s.letter] * drop, 0.0)
+            * self._drifting(s, drop)
+            for s in carriers
+        )
+        return (by_electrons + by_holes) / field
 
-        Where the quasi-Fermi potential is less than half as steep as the potential, drift is being balanced by
-        diffusion and heats little, so the rate falls with the square of their ratio.
+    def _drifting(self, species: Species, drop: Dual) -> Dual:
+        """1 where carriers drift; less where their level is under half as steep as the potential, and 0 at rest.
+
+        There drift is balanced by diffusion and heats nothing, and the current is a small difference of large ones.
         """
-        a, b = self._edges.a, self._edges.b
-        drop, level = volts[a] - volts[b], species.level * (-2 * species.charge * self._semiconductor.thermal_voltage)
-        pull = level[a] - level[b]
-        ones = Dual(np.ones(len(drop.value)))
+        level = species.level * (-2 * species.charge * self._semiconductor.thermal_voltage)
+        pull, ones = level[self._edges.a] - level[self._edges.b], Dual(np.ones(len(drop.value)))
         is_slow = np.abs(pull.value) < np.abs(drop.value)
         share = where(is_slow, at_least(pull / where(is_slow, drop, ones) - _AT_REST, 0.0) / (1 - _AT_REST), ones)
-        temperature, letter = self._problem.temperature, species.letter
-        per_volt = field.through(lambda f: generation.ionisation_coefficient(f, temperature, self._p, letter) / f)
-        return per_volt * at_least(current * drop, 0.0) * (share * share)
+        return share * share

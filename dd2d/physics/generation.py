@@ -1,7 +1,5 @@
 """Electron-hole pairs made by a strong field. Fields are positive, in V/cm."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from dd2d.physics.constants import thermal_voltage
@@ -9,6 +7,7 @@ from dd2d.physics.dual import Dual, exp, expm1
 from dd2d.physics.parameters import Parameters, given_or
 
 _PHONON_ENERGY = 0.063  # eV
+_LEAST_IONISING_BIAS = 0.7  # V
 
 
 def ionisation_coefficient(field: Dual, temperature: float, p: Parameters, c: str) -> Dual:
@@ -34,10 +33,19 @@ def band_to_band(field: Dual, p: Parameters, klaassen: bool) -> Dual:
     return field ** given_or(p["bb.gamma"], gamma) * exp(-given_or(p["bb.b"], b) / field) * given_or(p["bb.a"], a)
 
 
-def tunnelling_window(biases: Sequence[Dual]) -> Dual:
-    """A factor on `band_to_band`, so that a built-in field drives no current in equilibrium: 1 - exp(-sum of u^2).
+def ionisation_window(bias_squared: Dual) -> Dual:
+    """A factor on `ionisation_coefficient`: exp(-(0.7 V / U)^4), which is 0.79 at 1 V and 0.99 at 2.2 V.
 
-    Each u is the voltage between two contacts on the semiconductor, in kT/q. Under any real bias the factor is 1, as
-    in Atlas. The local quasi-Fermi levels would not do: the generated pairs themselves close the gap between them.
+    U^2 is the sum of the squared voltages from one contact on the semiconductor to the others. A carrier gets no more
+    energy than that bias gives it, so a built-in field alone ionises nothing, however strong.
     """
-    return -expm1(-sum((bias * bias for bias in biases[1:]), biases[0] * biases[0]))
+    return exp(-((_LEAST_IONISING_BIAS**2 / (bias_squared + 1e-6)) ** 2))
+
+
+def tunnelling_window(bias_squared: Dual, kt: float) -> Dual:
+    """A factor on `band_to_band`, so that a built-in field drives no current in equilibrium: 1 - exp(-(q U / kT)^2).
+
+    Under any real bias U it is 1, as in Atlas. The local quasi-Fermi levels would not do in place of U: the generated
+    pairs themselves close the gap between them.
+    """
+    return -expm1(bias_squared * (-1 / kt**2))

@@ -29,7 +29,7 @@ class Limiter:
         system, unknowns = self._system, self._system.unknowns
         update = update[system.wiring.follows]
         # A forced current can ask a junction for thousands of volts, where a logarithm's worth is needed.
-        if leap := np.abs(update[self._forced]).max(initial=0):
+        if (leap := np.abs(update[self._forced]).max(initial=0)) and not update[unknowns.drives.indices].any():
             update = update * min(1.0, (np.log1p(leap) + 0.3 * np.abs(state[self._forced]).max() + 1) / leap)
         # A lift follows the shape of the log density, which a linear update describes only for a few kT.
         for lift in unknowns.lifts.values():

@@ -93,7 +93,9 @@ class _Banded:
             raise SingularMatrixError(int(self.order[info - 1]))
         if np.iscomplexobj(entries) or (pivots != np.arange(size)).any():
             self._scratch = None
-            return lambda rhs, transposed=False: substitute(factors, width, width, rhs, pivots, trans=int(transposed))[0]
+            return lambda rhs, transposed=False: substitute(factors, width, width, rhs, pivots, trans=int(transposed))[
+                0
+            ]
 
         # With no rows exchanged there is no fill beyond the band, and packed factors stay in the cache.
         upper, lower = band[:, width : 2 * width + 1].copy().T, band[:, 2 * width :].copy().T

@@ -88,12 +88,16 @@ class Newton:
                 state = self._smoothed(state)
         raise NewtonError(worst)
 
-    def follow(self, solved: Converged, shift: Floats) -> Floats:
-        """The state that a `shift` of the drives leads to, along the tangent."""
+    def tangent(self, solved: Converged, shift: Floats) -> Floats:
+        """To first order, the change of state that goes with a `shift` of the drives."""
         linearisation = solved.linearisation
         try:
-            response = self.updates.cancel(solved.state, linearisation, linearisation.slopes @ shift, accuracy=1e-3)[0]
+            return shift + self.updates.cancel(solved.state, linearisation, linearisation.slopes @ shift, 1e-3)[0]
         except SingularMatrixError as error:
             raise NewtonError(int(linearisation.pattern.free[error.row])) from error
-        state = self._limiter.apply(solved.state, shift + response)
-        return self._smoothed(state) if np.abs(shift + response).max() > _LEAP else state
+
+    def follow(self, solved: Converged, shift: Floats) -> Floats:
+        """A first guess at the state after that shift."""
+        change = self.tangent(solved, shift)
+        state = self._limiter.apply(solved.state, change)
+        return self._smoothed(state) if np.abs(change).max() > _LEAP else state

@@ -21,6 +21,8 @@ class Settings:
     """When a step is cut below this, the device is left to settle in time at a bias a little further on."""
     max_failures: int = 60
     """A bias point fails after this many cuts, which bounds the work spent on it."""
+    max_steps: int = 400
+    """And after this many steps."""
     max_relaxations: int = 8
     """It also fails after settling this often, or if it does not settle."""
 

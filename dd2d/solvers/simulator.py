@@ -95,12 +95,17 @@ class Simulator:
     def _walk(self, target: Floats) -> Converged:
         assert self._solved is not None and self._predictor is not None
         settings, kt = self.settings, self.system.thermal_voltage
-        step, failures, relaxations = settings.first_step * kt, 0, 0
+        step, failures, relaxations, steps = settings.first_step * kt, 0, 0, 0
         while distance := float(np.abs(target - self._bias).max()):
+            if (steps := steps + 1) > settings.max_steps:
+                raise NewtonError(int(np.abs(self._solved.last_update).argmax()))
             is_stuck = failures > 0 and step < settings.smallest_step * kt
-            step = min(kt if is_stuck else step, distance)
-            bias = target.copy() if step > 0.8 * distance else self._bias + (target - self._bias) * (step / distance)
             try:
+                distance *= self._leverage(target)
+                step = min(kt if is_stuck else step, distance)
+                bias = (
+                    target.copy() if step > 0.8 * distance else self._bias + (target - self._bias) * (step / distance)
+                )
                 if is_stuck:
                     relaxations += 1
                     solved = self._relaxation.settle(self._solved.state, self._at(bias, self._solved.state))
@@ -119,14 +124,26 @@ class Simulator:
             step *= 2 if solved.iterations <= _EASY else 1.4 if solved.iterations <= _HARD else 1
         return self._solved
 
+    def _leverage(self, target: Floats) -> float:
+        """How much further a terminal moves than its drive: against a saturated junction, a forced current goes far."""
+        assert self._solved is not None
+        if not self.system.contacts.forces_current.any():
+            return 1.0
+        shift = self._shift(target)
+        response = self._coupled.tangent(self._solved, shift)[self.system.unknowns.terminals.indices]
+        return float(np.clip(np.nan_to_num(np.abs(response).max() / np.abs(shift).max()), 1, 1e9))
+
+    def _shift(self, bias: Floats) -> Floats:
+        shift = np.zeros(self.system.unknowns.size)
+        shift[self.system.unknowns.drives.indices] = (bias - self._bias) / self.system.thermal_voltage
+        return shift
+
     def _step_to(self, bias: Floats) -> Converged:
         assert self._solved is not None and self._predictor is not None
         guess = self._predictor.extrapolate(bias)
         is_routine = guess is not None
         if guess is None:
-            shift = np.zeros(len(self._solved.state))
-            shift[self.system.unknowns.drives.indices] = (bias - self._bias) / self.system.thermal_voltage
-            guess = self._coupled.follow(self._solved, shift)
+            guess = self._coupled.follow(self._solved, self._shift(bias))
         return self._coupled.solve(self._at(bias, guess), self.settings.max_iterations, is_routine)
 
     def _at(self, bias: Floats, state: Floats) -> Floats:
