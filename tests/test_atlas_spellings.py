@@ -32,7 +32,7 @@ SILICON_IN_2D = {
     "taumob.el= taumob.ho= taurel.el= taurel.ho= vsat=",
     "models model": "srh print fldmob conmob auger bgn cvt fermi bipolar incomplete consrh temperature= temp= "
     "evsatmod= material= ni.fermi numcarr= bbt.std bgn.klaassen boltzman boltzmann kla mos ^pf.nitride qtunn.dir= "
-    "bbt.forward bbt.nlderivs nearflg",
+    "bbt.forward bbt.nlderivs nearflg bqp.n bqp.nalpha= bqp.ngamma= p.quantum",
     "impact": "selb selber an1= an2= ap1= ap2= betan= betap= bn1= bn2= bp1= bp2= egran=",
     "method": "newton trap itlimit= maxtrap= maxtraps= autonr dt.min= dt.max= atrap= tol.time= nrcriterion= carriers= "
     "carr= climit= gummel block electron ir.tol= bicgst c.tol= cx.tol= dvlimit= ix.tol= nblockit= p.tol= vsatmod.inc=",

@@ -70,31 +70,33 @@ def test_threshold_agrees_with_a_sweep_for_both_polarities():
         assert found["vt_workfunction_gate"] == pytest.approx(1, rel=1e-6)
 
 
+LONG_BULK = """
+x.mesh l=-0.1 s=0.05
+x.mesh l=0 s=0.01
+x.mesh l=1 s=0.2
+x.mesh l=2 s=0.01
+x.mesh l=2.1 s=0.05
+y.mesh l=-0.005 s=0.005
+y.mesh l=0 s=0.0005
+y.mesh l=0.06 s=0.005
+y.mesh l=0.2 s=0.05
+region oxide
+region silicon y.min=0
+electrode name=gate top
+electrode name=source left y.min=0 y.max=0.01
+electrode name=drain right y.min=0 y.max=0.01
+electrode name=substrate bottom
+doping p.type conc=5e17
+doping n.type conc=1e20 x.max=0 y.max=0.02
+doping n.type conc=1e20 x.min=2 y.max=0.02
+solve vdrain=0.02
+sensitivity threshold current=1e-9 width=0.5 charges=1e11
+"""
+
+
 def test_spread_of_a_long_bulk_transistor_is_that_of_its_depletion_charge():
     """sigma = (q / Cox) sqrt(Na Wd / (3 W L))    (Stolk, Widdershoven and Klaassen, IEEE TED 45, 1960, 1998)"""
-    deck = """
-    x.mesh l=-0.1 s=0.05
-    x.mesh l=0 s=0.01
-    x.mesh l=1 s=0.2
-    x.mesh l=2 s=0.01
-    x.mesh l=2.1 s=0.05
-    y.mesh l=-0.005 s=0.005
-    y.mesh l=0 s=0.0005
-    y.mesh l=0.06 s=0.005
-    y.mesh l=0.2 s=0.05
-    region oxide
-    region silicon y.min=0
-    electrode name=gate top
-    electrode name=source left y.min=0 y.max=0.01
-    electrode name=drain right y.min=0 y.max=0.01
-    electrode name=substrate bottom
-    doping p.type conc=5e17
-    doping n.type conc=1e20 x.max=0 y.max=0.02
-    doping n.type conc=1e20 x.min=2 y.max=0.02
-    solve vdrain=0.02
-    sensitivity threshold current=1e-9 width=0.5 charges=1e11
-    """
-    found = dd2d.run(deck).extracted
+    found = dd2d.run(LONG_BULK).extracted
     depth, area, cox = np.sqrt(4 * EPS_SI * KT * np.log(5e17 / NI) / (Q * 5e17)), 2e-4 * 0.5e-4, EPS_OX / 5e-7
     assert found["vt_sigma_dopants"] == pytest.approx(Q / cox * np.sqrt(5e17 * depth / (3 * area)), rel=0.15)
     assert found["vt_sigma_interface"] == pytest.approx(Q / cox * np.sqrt(1e11 / area), rel=0.15)

@@ -43,7 +43,7 @@ class SensitivityStatement:
         parameters = {name: _value_of(name, system) for name in _listed(statement)}
         value, adjoint, gain = self._threshold(statement, drain) if is_threshold else self._current(drain)
 
-        unit = "V" if is_threshold else "A/um"
+        unit = "V" if is_threshold else "A" if self._structure.width else "A/um"
         name = statement.optional_text("name") or ("vt" if is_threshold else f"i_{drain}")
         self._extracting.record(name, value, unit)
         gates = {
@@ -90,11 +90,13 @@ class SensitivityStatement:
     def _current(self, drain: str) -> tuple[float, Sensitivity | None, float]:
         """The quantity, the adjoint of the current, and the quantity's change for each ampere of that."""
         bench = self._bench
-        current = bench.solve()[f"i_{drain}"]
+        # Solving again would drop the maps that other analyses have found at this solution.
+        if not bench.has_point or bench.point.stored or (bench.point.voltages != bench.forced()).any():
+            bench.solve()
         if self._context.is_rehearsal:
             return math.nan, None, math.nan
         terminal = self._structure.device.electrode_names.index(drain)
-        return current, Sensitivity(bench.small_signal.steady(bench.point), terminal), 1.0
+        return bench.bias["i"][drain], Sensitivity(bench.small_signal.steady(bench.point), terminal), 1.0
 
     def _threshold(self, statement: Statement, drain: str) -> tuple[float, Sensitivity | None, float]:
         """Newton's method on the logarithm of the current, which leaves the gate at the threshold."""
@@ -104,6 +106,12 @@ class SensitivityStatement:
             if "current" in statement
             else THRESHOLD_CURRENT_PER_SQUARE * self._extracting.squares()
         )
+        names = self._structure.device.electrode_names
+        moved = self._moved_with(gate)
+        if not moved[names.index(gate)]:
+            raise InputError(f"'{gate}' follows another electrode (common=): give that one as gate=")
+        if moved[names.index(drain)]:
+            raise InputError(f"a threshold is at a fixed bias on '{drain}', so that cannot move with the gate")
         source = bench.bias["v"].get("source", 0.0)
         if bench.bias["v"].get(drain, 0.0) == source:
             raise InputError(f"a threshold needs a bias on '{drain}': SOLVE for one first")
@@ -112,10 +120,7 @@ class SensitivityStatement:
             if adjoint is None:
                 bench.bias["v"][gate] = math.nan
                 return math.nan, None, math.nan
-            gm, polarity = (
-                adjoint.to_voltages(self._moved_with(gate)),
-                math.copysign(1, bench.bias["v"][drain] - source),
-            )
+            gm, polarity = adjoint.to_voltages(moved), math.copysign(1, bench.bias["v"][drain] - source)
             shortfall = math.log(wanted / max(abs(current), 1e-300))
             is_rising = gm > 0 and current * polarity > 0
             step = shortfall * current / gm if is_rising else polarity * math.copysign(_LONGEST_STEP, shortfall)
@@ -129,11 +134,12 @@ class SensitivityStatement:
     def _moved_with(self, gate: str) -> Floats:
         """How far each electrode's voltage moves for a volt on the gate."""
         bench = self._bench
-        before, volts = bench.forced(), bench.bias["v"][gate]
-        bench.bias["v"][gate] = volts + 1
-        moved = bench.forced() - before
-        bench.bias["v"][gate] = volts
-        return moved
+        present, responses = bench.bias["v"], []
+        for volts in (0.0, 1.0):
+            bench.bias["v"] = {gate: volts}
+            responses.append(bench.forced())
+        bench.bias["v"] = present
+        return responses[1] - responses[0]
 
 
 def _listed(statement: Statement) -> list[str]:

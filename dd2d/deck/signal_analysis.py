@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -31,8 +32,8 @@ def frequencies_of(statement: Statement) -> list[float]:
             raise InputError("qscv is the limit of zero frequency, so it cannot go with ac, noise or frequency=")
         return [0.0]
     if "ac" not in statement and "noise" not in statement:
-        if given and "amplitude" not in statement:
-            raise InputError(f"{next(iter(given))}= goes with `ac` or `noise`")
+        if unused := [name for name in given if name != "frequency" or "amplitude" not in statement]:
+            raise InputError(f"{unused[0]}= goes with `ac` or `noise`")
         return []
     first = statement.number("frequency")
     if len(given) == 1:
@@ -62,10 +63,14 @@ class SignalAnalysis:
         self._context, self._structure, self._bench = context, structure, bench
         self._port_names = "gate", "drain"
         self._log: Statement | None = None  # the open LOG, if it asks for S-parameters
-        self._files_written = 0
+        self._is_logging = False
+        self._files_written: Counter[PurePosixPath] = Counter()  # by stem, which two logs may share
 
     def open_log(self, statement: Statement) -> None:
-        self._log, self._files_written = statement if "s.param" in statement else None, 0
+        self._is_logging = "outfile" in statement
+        self._log = statement if "s.param" in statement else None
+        if self._log and statement.text("outfile").lower().endswith(".s2p"):
+            raise InputError("outfile= names the CSV log, and s.param writes the .s2p beside it: end the name in .log")
         self._port_names = "gate", "drain"
         if self._log or "inport" in statement or "outport" in statement:
             first, second = (self._structure.electrode_name(statement.text(port)) for port in ("inport", "outport"))
@@ -80,6 +85,7 @@ class SignalAnalysis:
         names, ports = self._structure.device.electrode_names, None
         if set(self._port_names) <= set(names):
             ports = names.index(self._port_names[0]), names.index(self._port_names[1])
+        self._check_columns(names, frequencies, with_noise)
         admittances = []
         for frequency in frequencies:
             admittance, spectra = self._analyse(frequency, with_noise, len(names))
@@ -88,6 +94,14 @@ class SignalAnalysis:
             admittances.append(admittance)
         if self._log and ports and frequencies[0]:
             self._write_touchstone(self._log, frequencies, [y[np.ix_(ports, ports)] for y in admittances])
+
+    def _check_columns(self, names: Sequence[str], frequencies: list[float], with_noise: bool) -> None:
+        if shared := two_port.ambiguous_pair(names):
+            raise InputError(f"two pairs of electrodes would share the columns that end in '{shared}': rename one")
+        if not self._is_logging and not with_noise:  # noise has maps, which SAVE keeps
+            self._context.warn("no log is open, so the admittances are lost: put `log outfile=NAME` before this SOLVE")
+        if self._log and not frequencies[0]:
+            self._context.warn("qscv has no S-parameters, so it writes no Touchstone file: use `ac frequency=`")
 
     def _analyse(self, frequency: float, with_noise: bool, terminals: int) -> tuple[Floats, Floats]:
         unknown = np.full((terminals, terminals), complex(math.nan, math.nan))
@@ -103,8 +117,8 @@ class SignalAnalysis:
 
     def _write_touchstone(self, log: Statement, frequencies: list[float], admittances: list[Floats]) -> None:
         stem = PurePosixPath(log.text("outfile")).with_suffix("")
-        name = f"{stem}_{self._files_written:03d}.s2p" if self._files_written else f"{stem}.s2p"
-        self._files_written += 1
+        name = f"{stem}_{self._files_written[stem]:03d}.s2p" if self._files_written[stem] else f"{stem}.s2p"
+        self._files_written[stem] += 1
         if self._context.is_rehearsal:
             self._context.workspace.claim(name)
             return

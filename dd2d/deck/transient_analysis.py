@@ -64,6 +64,8 @@ class TransientAnalysis:
             ramp = statement.number("ramptime")
         if ramp < 0:
             raise InputError(f"endramp= is before the time already reached, {began:g} s")
+        if began + ramp > stop * (1 + 1e-12) and (target != start).any():
+            self._context.warn(f"tstop= cuts the ramp off {(stop - began) / ramp:.0%} of the way, and it stays there")
         ramp = ramp or min(stepping.first, longest)
 
         def bias_at(time: float) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import product
 
@@ -10,6 +11,12 @@ import numpy as np
 from dd2d._arrays import Floats
 
 Ports = tuple[int, int]  # the input's and the output's index among the electrodes
+
+
+def ambiguous_pair(names: Sequence[str]) -> str | None:
+    """The end of a column's name that two pairs would share, as (a_b, c) and (a, b_c) do."""
+    counts = Counter(f"{a}_{b}" for a, b in product(names, repeat=2))
+    return next((pair for pair, count in counts.items() if count > 1), None)
 
 
 def admittance_columns(names: Sequence[str], admittance: Floats, omega: float, ports: Ports | None) -> dict[str, float]:
