@@ -1,0 +1,43 @@
+"""A slice of benchmarks/convergence.py, and the known hard cases."""
+
+import numpy as np
+import pytest
+from devices import capacitor, diode, double_gate, problem_of
+from random_devices import trial
+
+import dd2d
+from dd2d.equations.system import System
+from dd2d.errors import ConvergenceError
+from dd2d.solvers import updates
+from dd2d.solvers.settings import Settings
+from dd2d.solvers.simulator import Simulator
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_random_device_converges_to_one_balanced_current(seed):
+    outcome = trial(seed)
+    assert not outcome.failure
+    assert outcome.imbalance <= 1
+    assert outcome.path_difference < 1e-4
+
+
+@pytest.mark.parametrize("models", ["", "srh", "srh fermi incomplete"])
+def test_cold_inversion_layer_with_no_source_is_in_equilibrium(models):
+    deck = capacitor() + f"models temperature=77 {models}\nsolve vgate=3\nsave outfile=a"
+    solution = dd2d.run(deck).solutions["a.vtu"]
+    assert solution["electrons"].max() > 1e19
+    assert np.nanmax(np.abs(solution["electron_quasi_fermi"])) < 1e-9
+
+
+def test_iterative_and_direct_solves_agree(monkeypatch):
+    deck = double_gate(cells=30, rows=12) + "models cvt srh\nlog outfile=a\nsolve vdrain=1 vgate=-0.3\nsolve vgate=1"
+    iterative = dd2d.run(deck).logs["a"]["i_drain"]
+    monkeypatch.setattr(updates, "_DIRECT_BELOW", 10**9)
+    np.testing.assert_allclose(iterative, dd2d.run(deck).logs["a"]["i_drain"], rtol=1e-5)
+
+
+def test_work_on_a_hopeless_point_is_bounded():
+    simulator = Simulator(System(problem_of(diode(spacing=0.02))), Settings(tolerance=1e-3, max_iterations=1))
+    with pytest.raises(ConvergenceError, match=r"no convergence at vanode=-50.*equation does not settle at x="):
+        simulator.solve(np.array([-50.0, 0.0]))
+    assert simulator.work.iterations < 2000
