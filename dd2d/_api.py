@@ -9,6 +9,7 @@ from pathlib import Path
 from dd2d.deck.context import Observer
 from dd2d.deck.runner import Job
 from dd2d.deck.source import Source
+from dd2d.deck.verification import run_verified
 from dd2d.results.log import Log
 from dd2d.results.log_reader import read_log
 from dd2d.results.result import Result
@@ -26,13 +27,16 @@ def run(
     out: str | PathLike[str] | None = None,
     variables: Mapping[str, float | str] | None = None,
     skip_unsupported: bool = False,
+    verify_mesh: bool = False,
 ) -> Result:
     """Run a deck, given as a path or as its text, and return its logs, solutions and extracted values.
 
     Files are written only if `out` names a folder. `variables` replace the values that the deck SETs.
+    `verify_mesh` solves again on two finer meshes, to fill the result's `mesh_errors`.
     Raises DeckError, before anything is solved, or ConvergenceError. Warnings go to the logger `dd2d`.
     """
-    return Job(Source.of(deck), None if out is None else Path(out), variables or {}, skip_unsupported).run(Observer())
+    job = Job(Source.of(deck), None if out is None else Path(out), variables or {}, skip_unsupported)
+    return run_verified(job, Observer()) if verify_mesh else job.run(Observer())
 
 
 def study(

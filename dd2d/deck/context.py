@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from dataclasses import dataclass, field
 
+from dd2d.deck.refinement import Refinement
 from dd2d.deck.source import Source
 from dd2d.deck.variables import Variables
 from dd2d.deck.workspace import Workspace
@@ -43,6 +44,7 @@ class Context:
     points: int = 0
     work: Work = field(default_factory=Work)
     structures: list[str] = field(default_factory=list)  # a summary of each run's
+    refinement: Refinement = field(default_factory=Refinement)
     _warned: set[Message] = field(default_factory=set)
 
     def message(self, text: str, line: int | None = None) -> Message:

@@ -72,7 +72,7 @@ class Interpreter:
             self._execute(statement)
         except InputError as error:
             self._fail(str(error))
-            self._only_parses |= name is None or name in _FOUNDATIONS
+            self._only_parses |= name is None or name in _FOUNDATIONS or self._run.structure.has_failed
             if name is None and line.text[:1] in "eE":  # it may have been meant for an electrode
                 self._outline.lose_track()
         except ConvergenceError as error:
@@ -80,7 +80,9 @@ class Interpreter:
 
     def _parse(self, line: Line) -> Statement:
         context = self._context
-        electrodes = self._outline.electrodes if self._only_parses else self._run.structure.electrodes
+        # Only SOLVE has use for them, and to ask is to make `mesh auto` draw its mesh.
+        is_built = not self._only_parses and identify(line)[0].name == "solve"
+        electrodes = self._run.structure.electrodes if is_built else self._outline.electrodes
         statement = parse_statement(line, context.variables, electrodes)
         for number, text in statement.notes:
             context.warn(text, number)
@@ -174,7 +176,7 @@ class Interpreter:
         try:
             findings = sorted(run.finish(checks_physics=run.has_solved or (is_last and not context.points)))
         except InputError as error:
-            self._fail(str(error), run.structure.origins.mesh)
+            self._fail(str(error), context.line if run.structure.has_failed else run.structure.origins.mesh)
             return
         # A structure that is reloaded, or built again in a loop, is not warned of again.
         for line, text in findings:

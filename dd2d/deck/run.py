@@ -19,6 +19,7 @@ from dd2d.results import fields
 from dd2d.structure.box import Box
 
 _ON_INTERFACES = ("interface", "inttrap")
+_NEED_A_MESH = ("solve", "load", "save", "probe", "sensitivity")
 _READ_STRUCTURES = ("solve", "tonyplot")
 
 
@@ -33,7 +34,7 @@ class Run:
             **structure.handlers,
             **physics.handlers,
             **solving.handlers,
-            "tonyplot": partial(tonyplot, context),
+            "tonyplot": partial(tonyplot, context) if context.refinement.parts == 1 else lambda _: None,
             "extract": extracting.extract,
             "sensitivity": SensitivityStatement(context, structure, solving.bench, extracting).sensitivity,
         }
@@ -42,6 +43,8 @@ class Run:
 
     def execute(self, statement: Statement) -> None:
         name = statement.spec.name
+        if name in _NEED_A_MESH:
+            self._fix_mesh()
         if name in _READ_STRUCTURES:
             self._save_structure()
         try:
@@ -54,6 +57,7 @@ class Run:
 
     def finish(self, checks_physics: bool) -> Iterator[Finding]:
         """The warnings about the device as it stands at the end."""
+        self._fix_mesh()
         self._save_structure()
         self._context.structures.append(self.structure.device.summary)
         diagnosis = Diagnosis(self.structure)
@@ -61,9 +65,15 @@ class Run:
         if checks_physics and self.structure.device.is_semiconductor.any():
             yield from diagnosis.of_physics(self._physics.problem(), self._windows)
 
+    def _fix_mesh(self) -> None:
+        if self.structure.is_provisional:
+            names, contacts = self.structure.device.electrode_names, self._physics.problem().contacts
+            self.structure.fix_mesh(frozenset(n for n, c in zip(names, contacts, strict=True) if c.work_function))
+
     def _save_structure(self) -> None:
         """For `mesh outfile=`."""
         name, self.structure.outfile = self.structure.outfile, None
         if name:
+            self._fix_mesh()
             workspace = self._context.workspace
             workspace.save(name, fields.of_structure(self._physics.problem(), workspace.result.title))

@@ -11,9 +11,10 @@ from threadpoolctl import threadpool_limits
 
 from dd2d.deck.context import Context, Observer
 from dd2d.deck.interpreter import Interpreter
+from dd2d.deck.refinement import Refinement, RefiningWorkspace
 from dd2d.deck.source import Source
 from dd2d.deck.variables import Variables, value_of
-from dd2d.deck.workspace import Finder, Workspace
+from dd2d.deck.workspace import Finder
 from dd2d.errors import ConvergenceError, InputError, Message, did_you_mean
 from dd2d.results.result import Result
 from dd2d.solvers.settings import Work
@@ -33,13 +34,17 @@ class Job:
     keep_solutions: bool = True
     work: Work = field(default_factory=Work)
     finder: Finder | None = None
+    parts: int = 1  # into which each edge of the deck's meshes is cut
 
     def _context(self, observer: Observer, is_rehearsal: bool) -> Context:
-        workspace = Workspace(
+        workspace = RefiningWorkspace(
             self.source.path, self.out, writes=not is_rehearsal, keeps_solutions=self.keep_solutions, finder=self.finder
         )
         variables = Variables({name: override_value(name, value) for name, value in self.variables.items()})
-        return Context(self.source, variables, workspace, observer, is_rehearsal, self.skip_unsupported, work=self.work)
+        context = Context(self.source, variables, workspace, observer, is_rehearsal, self.skip_unsupported)
+        context.work = self.work
+        context.refinement = workspace.refinement = Refinement(self.parts)
+        return context
 
     def rehearse(self) -> Context:
         """Go through the deck without solving or writing anything. Raises DeckError with all that is wrong."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from dd2d.deck.auto_plan import AutoPlan
 from dd2d.deck.context import Context
 from dd2d.deck.doping_statement import check_concentration, read_profile
 from dd2d.deck.electrode_statement import electrode_box
@@ -14,6 +15,7 @@ from dd2d.deck.mesh_import import import_mesh, shorted
 from dd2d.deck.parser import Statement
 from dd2d.errors import InputError, did_you_mean
 from dd2d.physics.materials import UnsupportedMaterialError, find_material
+from dd2d.structure.auto_mesh import fitted_grid, sketch_grid
 from dd2d.structure.box import TOLERANCE, Box
 from dd2d.structure.builder import DeviceBuilder, check_radius
 from dd2d.structure.device import Device, Electrode, Region
@@ -52,14 +54,15 @@ class StructureStatements:
         self._is_cylindrical = False
         self.outfile: str | None = None
         self.origins = Origins()
+        self._plan: AutoPlan | None = None  # for as long as `mesh auto` may still move its lines
+        self.has_failed = False  # whether a statement in that plan turned out to be wrong
+        self._placers = {"region": self.region, "electrode": self.electrode, "doping": self.doping}
         self.handlers: dict[str, Callable[[Statement], None]] = {
             "mesh": self.mesh,
             "x.mesh": self.mesh_line,
             "y.mesh": self.mesh_line,
             "eliminate": self.eliminate,
-            "region": self.region,
-            "electrode": self.electrode,
-            "doping": self.doping,
+            **dict.fromkeys(self._placers, self._place),
         }
 
     @property
@@ -71,10 +74,52 @@ class StructureStatements:
         if self._builder is None:
             if not self.is_begun:
                 raise InputError("there is no structure yet: begin with MESH, X.MESH and Y.MESH, or `mesh infile=`")
-            self._builder = DeviceBuilder(*triangulate(*self._axes.values()))
-            if self._is_cylindrical:
-                self._builder.revolve()
+            if self._plan:
+                return self._draw(self._plan)
+            return self._begin(DeviceBuilder(*triangulate(*(axis.in_order() for axis in self._axes.values()))))
         return self._builder
+
+    def _begin(self, builder: DeviceBuilder, is_sketch: bool = False) -> DeviceBuilder:
+        self._is_cylindrical |= builder.is_cylindrical
+        if self._is_cylindrical:
+            builder.revolve()
+        self._builder = builder if is_sketch else self._context.refinement.of(builder)
+        return self._builder
+
+    def _draw(self, plan: AutoPlan) -> DeviceBuilder:
+        """Lay the statements on a sketch, and then on the mesh that suits what they drew there."""
+
+        def laid(builder: DeviceBuilder) -> DeviceBuilder:
+            self.origins, builder.has_sharp_doping = Origins(self.origins.mesh), True
+            for statement in plan.statements():
+                self._placers[statement.spec.name](statement)
+            return builder
+
+        self.has_failed = True
+        present, self._context.line = self._context.line, self.origins.mesh
+        sketch = laid(self._begin(sketch_grid(plan.bounds(self._is_cylindrical)), is_sketch=True))
+        grid = triangulate(*fitted_grid(sketch, plan.barriers, self._spacing_factor))
+        builder = laid(self._begin(DeviceBuilder(*grid)))
+        self.has_failed, self._context.line = False, present
+        return builder
+
+    @property
+    def is_provisional(self) -> bool:
+        return self._plan is not None
+
+    def fix_mesh(self, barriers: frozenset[str]) -> None:
+        """End `mesh auto`'s choice of lines. `barriers` are the electrodes that have a work function."""
+        assert self._plan is not None
+        self._plan.barriers = barriers
+        self._draw(self._plan)
+        self._plan = None
+
+    def _place(self, statement: Statement) -> None:
+        if self._plan:
+            self._plan.add(statement)
+            self._builder = self._device = self._terminals = None
+        else:
+            self._placers[statement.spec.name](statement)
 
     @property
     def width(self) -> float | None:
@@ -90,10 +135,10 @@ class StructureStatements:
     @property
     def electrodes(self) -> dict[str, str]:
         """Each electrode's name, by its number and by that name."""
-        if self._builder is None:
+        if self._builder is None and self._plan is None:
             return {}
-        known = self._terminals = self._terminals or self._builder.terminals()
-        by_number = {**{e.number: e.name for e in known}, **self._builder.electrode_numbers}
+        known = self._terminals = self._terminals or self.builder.terminals()
+        by_number = {**{e.number: e.name for e in known}, **self.builder.electrode_numbers}
         return {**{str(number): name for number, name in by_number.items()}, **{e.name: e.name for e in known}}
 
     def electrode_name(self, name_or_number: str) -> str:
@@ -104,7 +149,7 @@ class StructureStatements:
         return self.builder
 
     def mesh(self, statement: Statement) -> None:
-        if self._builder or any(axis.lines for axis in self._axes.values()):
+        if self._builder or self._plan or any(axis.lines for axis in self._axes.values()):
             raise InputError("this run already has a mesh: put `go atlas` before a new one")
         self.origins.mesh = self._context.line
         self._spacing_factor = statement.number("space.mult")
@@ -112,21 +157,22 @@ class StructureStatements:
         self._is_cylindrical |= "cylindrical" in statement
         self.outfile = statement.optional_text("outfile")
         file = statement.optional_text("infile")
+        if statement.one_of("auto", "infile") == "auto":
+            self._plan = AutoPlan(self._context)
         if file and self._spacing_factor != 1:
             self._context.warn("space.mult has no effect on a mesh from a file")
         if file and file.lower().endswith(".msh"):
-            self._builder = import_mesh(statement, self._context)
+            self._begin(import_mesh(statement, self._context))
         elif file and file.lower().endswith(".geo"):
             raise InputError(f"'{file}' is Gmsh's source: mesh it with `gmsh -2`, and name the .msh file")
         elif "units" in statement:
             raise InputError("units= is for a Gmsh file, whose name ends in .msh; decks are always in um")
         elif file:
-            self._builder = DeviceBuilder.from_device(self._context.workspace.load(file).device)
-        if self._builder:
-            self._regions_from_file = len(self._builder.regions)
-            self._is_cylindrical |= self._builder.is_cylindrical
-            if self._is_cylindrical:
-                self._builder.revolve()
+            self._begin(DeviceBuilder.from_device(self._context.workspace.load(file).device))
+            if not self._context.workspace.has_solution(file):
+                note = "a saved structure's doping can only be interpolated, so the mesh errors leave out its own"
+                self._context.refinement.notes.append(self._context.message(note))
+        self._regions_from_file = len(self._builder.regions) if self._builder else 0
         if self._is_cylindrical and self._width:
             raise InputError("a cylindrical device has no width=: its currents are those of the whole turn, in A")
 
@@ -137,7 +183,12 @@ class StructureStatements:
         axis, location = self._axes[statement.spec.name], statement.number("location")
         if self._is_cylindrical and statement.spec.name == "x.mesh":
             check_radius(location)
-        if statement.one_of("node", "spacing") == "node":
+        if self._plan:
+            self._plan.mesh_lines[statement.spec.name[0]].append(location)
+            if statement.one_of("node", "spacing"):
+                note = "`mesh auto` takes only the extent from x.mesh and y.mesh; remove `auto` to keep their cells"
+                self._context.warn(note, self.origins.mesh)
+        elif statement.one_of("node", "spacing") == "node":
             axis.add_by_number(location, statement.integer("node"), statement.number("ratio"))
         elif "ratio" in statement:
             raise InputError("ratio= goes with node=, not with spacing=")

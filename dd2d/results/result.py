@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dd2d.errors import Message
 from dd2d.results.log import Log
+from dd2d.results.mesh_error import MeshError
 from dd2d.results.solution import Solution
 
 
@@ -19,6 +20,8 @@ class Result:
     extracted: dict[str, float] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     """The unit of each extracted value that has a known one."""
+    mesh_errors: dict[str, MeshError] = field(default_factory=dict)
+    """With `verify_mesh`, the estimated discretisation error of each extracted value."""
     warnings: list[Message] = field(default_factory=list)
     skipped: list[Message] = field(default_factory=list)
     """What the deck asks for and the run went without, under `skip_unsupported`."""

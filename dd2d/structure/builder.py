@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from dd2d._arrays import Floats, Indices, Mask
@@ -14,6 +12,7 @@ from dd2d.structure.device import Device, Electrode, Region
 from dd2d.structure.doping import Profile
 from dd2d.structure.metals import UNNAMED, with_metals
 from dd2d.structure.soundness import cross, place
+from dd2d.structure.subdivision import Subdivision
 
 MAX_REGIONS = 1_000
 MAX_ELECTRODES = 100
@@ -35,9 +34,12 @@ class DeviceBuilder:
         self.electrodes: list[Electrode] = []
         self.electrode_numbers: dict[int, str] = {}  # one name can have several
         self.is_cylindrical = False
+        # Whether abrupt doping ends at its box's edge. Otherwise, as in Atlas, it fills the cells of the nodes there.
+        self.has_sharp_doping = False
+        self._centroids: Floats = points[triangles].mean(axis=1)
         self._boxes_laid = 0
         self._doping = np.zeros((2, *triangles.shape))
-        self._profiles: list[tuple[Profile, bool, list[int] | None]] = []
+        self.profiles: list[tuple[Profile, bool, list[int] | None]] = []
 
     @classmethod
     def from_device(cls, device: Device) -> DeviceBuilder:
@@ -49,6 +51,17 @@ class DeviceBuilder:
         builder.is_cylindrical = device.is_cylindrical
         builder._doping = np.stack([device.donors, device.acceptors])
         return builder
+
+    def subdivided(self, parts: int) -> DeviceBuilder:
+        """The same device with each edge cut into `parts`. Later bounds still snap to this mesh."""
+        mesh = Subdivision(self.points, self.triangles, self.region_of, parts)
+        finer = DeviceBuilder(mesh.points, mesh.triangles)
+        finer.lines, finer._centroids = self.lines, self._centroids[mesh.parents]
+        finer.regions, finer.region_of = list(self.regions), self.region_of[mesh.parents]
+        finer.electrodes = [Electrode(e.number, e.name, mesh.among(e.nodes)) for e in self.electrodes]
+        finer.electrode_numbers, finer.is_cylindrical = dict(self.electrode_numbers), self.is_cylindrical
+        finer._doping = np.stack([mesh.doping(dopant) for dopant in self._doping])
+        return finer
 
     def revolve(self) -> None:
         """Take x for the radius."""
@@ -127,16 +140,16 @@ class DeviceBuilder:
 
     def add_doping(self, profile: Profile, donor: bool, regions: list[int] | None) -> None:
         """Profiles are kept as formulas until the end, because a later statement may still move a region."""
-        if len(self._profiles) >= MAX_PROFILES:
+        if len(self.profiles) >= MAX_PROFILES:
             raise InputError(f"a structure may have at most {MAX_PROFILES:,} doping profiles")
-        self._profiles.append((profile, donor, regions))
+        self.profiles.append((profile, donor, regions))
 
     def idle_profiles(self, device: Device) -> list[int]:
         """The indices of the profiles that put next to nothing into any semiconductor."""
         idle = []
-        for index, (profile, _, regions) in enumerate(self._profiles):
+        for index, (profile, _, regions) in enumerate(self.profiles):
             inside = device.is_semiconductor & (regions is None or np.isin(self.region_of, regions))
-            if profile.at(self.points)[self.triangles[inside]].max(initial=0) < 1e-9 * profile.concentration:
+            if self._at_corners(profile, inside).max(initial=0) < 1e-9 * profile.concentration:
                 idle.append(index)
         return idle
 
@@ -150,7 +163,7 @@ class DeviceBuilder:
         weights /= weights.sum(axis=1, keepdims=True)
         triangle = int(weights.min(axis=1).argmax())
         net = float(weights[triangle] @ (self._doping[0, triangle] - self._doping[1, triangle]))
-        for profile, donor, regions in self._profiles:
+        for profile, donor, regions in self.profiles:
             if regions is None or self.region_of[triangle] in regions:
                 net += float(profile.at(point)[0]) * (1 if donor else -1)
         return net
@@ -164,15 +177,14 @@ class DeviceBuilder:
             needed = ", ".join(f"`region {selector} material=...`" for selector in unknown)
             raise InputError(f"the mesh does not say what every region is made of: add {needed}")
         doping = self._doping.copy()
-        for profile, donor, regions in self._profiles:
+        for profile, donor, regions in self.profiles:
             inside = slice(None) if regions is None else np.isin(self.region_of, regions)
-            doping[0 if donor else 1, inside] += profile.at(self.points)[self.triangles[inside]]
+            doping[0 if donor else 1, inside] += self._at_corners(profile, inside)
         parts = self.region_of.copy(), tuple(self.regions), self.terminals()
         device = Device(self.points, self.triangles, *parts, doping[0], doping[1], self.is_cylindrical)
         doping[:, ~device.is_semiconductor] = 0
         return device
 
-    @cached_property
-    def _centroids(self) -> Floats:
-        centroids: Floats = self.points[self.triangles].mean(axis=1)
-        return centroids
+    def _at_corners(self, profile: Profile, inside: Mask | slice) -> Floats:
+        triangles = self.triangles[inside]
+        return profile.in_cells(self.points[triangles]) if self.has_sharp_doping else profile.at(self.points)[triangles]

@@ -34,6 +34,16 @@ class Profile:
     box: Box
     tails: tuple[Tail, Tail] | None = None
 
+    @property
+    def lengths(self) -> Floats:
+        """Of the tails along x and y; 0 where the edge is abrupt."""
+        return np.array([tail.length for tail in self.tails]) if self.tails else np.zeros(2)
+
+    def in_cells(self, corners: Floats) -> Floats:
+        """At the corners of triangles, each of which lies wholly on one side of every abrupt edge."""
+        places = np.where(self.lengths > 0, corners, corners.mean(axis=1, keepdims=True))
+        return self.at(places.reshape(-1, 2)).reshape(-1, 3)
+
     def at(self, points: Floats) -> Floats:
         if self.tails is None:
             return np.where(self.box.contains(points), self.concentration, 0.0)

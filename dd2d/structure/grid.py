@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dd2d._arrays import Floats, Indices
 from dd2d.errors import InputError
@@ -19,17 +20,17 @@ def graded_cells(length: float, first: float, last: float) -> Floats:
     if math.isclose(first, last, rel_tol=1e-9) or max(first, last) >= length * (1 - 1e-9):
         return equal_cells(length, length / min(first, last))
     log_ratio = math.log1p((last - first) / (length - last))
-    count = _cell_count(1 + math.log(last / first) / log_ratio)
+    count = cell_count(1 + math.log(last / first) / log_ratio)
     widths: Floats = np.exp(log_ratio * np.arange(count))
     return widths * (length / float(widths.sum()))
 
 
 def equal_cells(length: float, count: float) -> Floats:
-    whole = _cell_count(count)
+    whole = cell_count(count)
     return np.full(whole, length / whole)
 
 
-def _cell_count(count: float) -> int:
+def cell_count(count: float) -> int:
     if not count < MAX_NODES:
         raise InputError(f"this span would have {count:.3g} cells; a mesh may have at most {MAX_NODES:,} nodes")
     # The margin keeps an exact half, such as 0.25/0.1, from being rounded down by floating point.
@@ -83,7 +84,7 @@ class Axis:
             return
         if node <= len(self.lines):
             raise InputError(f"node {node} must come after node {len(self.lines)}, the line before it")
-        exponents = math.log(ratio) * np.arange(_cell_count(node - len(self.lines)))
+        exponents = math.log(ratio) * np.arange(cell_count(node - len(self.lines)))
         widths = np.exp(exponents - exponents.max())
         cells = widths * (self._span(location) / widths.sum())
         self._extend(location, cells)
@@ -109,10 +110,9 @@ class Axis:
         self.lines.append(location)
 
 
-def triangulate(x: Axis, y: Axis) -> tuple[Floats, Indices]:
+def triangulate(x_lines: ArrayLike, y_lines: ArrayLike) -> tuple[Floats, Indices]:
     """The points and triangles of a grid, with each rectangle cut in two."""
-    x_lines, y_lines = x.in_order(), y.in_order()
-    nx, ny = len(x_lines), len(y_lines)
+    nx, ny = np.size(x_lines), np.size(y_lines)
     if min(nx, ny) < 2:
         raise InputError(f"the mesh needs at least two {'x' if nx < 2 else 'y'}.mesh lines before this statement")
     if nx * ny > MAX_NODES:

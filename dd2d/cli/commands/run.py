@@ -21,21 +21,27 @@ _FILES_LISTED = 12
 @click.option("--out", metavar="DIR", type=options.FOLDER, default=".", help="Where files go.  [default: here]")
 @options.variables
 @options.skip_unsupported
-def run(deck: Path, out: Path, variables: dict[str, str], skip_unsupported: bool) -> None:
+@click.option(
+    "--verify-mesh",
+    is_flag=True,
+    help="Solve again with cells a half and a third the size, and estimate each extracted value's error. Slow.",
+)
+def run(deck: Path, out: Path, variables: dict[str, str], skip_unsupported: bool, verify_mesh: bool) -> None:
     """Run a deck, and print what it extracts."""
     from dd2d.cli.progress import watching
     from dd2d.deck.runner import Job
     from dd2d.deck.source import Source
+    from dd2d.deck.verification import run_verified
 
     job = Job(Source.of(deck), out, variables, skip_unsupported, keep_solutions=False)
     try:
         with watching() as observer:
-            result = job.run(observer)
+            result = run_verified(job, observer) if verify_mesh else job.run(observer)
     except ConvergenceError as error:
         if error.result:
             _summarise(error.result)
         raise
-    _summarise(result)
+    _summarise(result, verify_mesh)
 
 
 @click.command()
@@ -60,10 +66,28 @@ def check(deck: Path, variables: dict[str, str], skip_unsupported: bool) -> None
 COMMANDS = [run, check]
 
 
-def _summarise(result: Result) -> None:
+def _with_unit(number: str, name: str, result: Result) -> str:
+    return f"{number} {result.units.get(name, '')}".rstrip()
+
+
+def _mesh_error(name: str, result: Result) -> str:
+    found, value = result.mesh_errors.get(name), result.extracted[name]
+    if found is None:
+        return "mesh error unknown: the finer mesh gave no value"
+    if not found.error:
+        return "mesh error 0: the same on every mesh"
+    share = f" ({100 * found.error / abs(value):+.2g}%)" if abs(found.error) < abs(value) else ""
+    doubt = "rough: no steady order" if len(found.values) > 2 else "rough: from two meshes"
+    basis = f"order {found.order:.1f}" if found.order else doubt
+    return f"mesh error {_with_unit(f'{found.error:+.2g}', name, result)}{share}, {basis}"
+
+
+def _summarise(result: Result, is_verified: bool = False) -> None:
     width = max(map(len, result.extracted), default=0)
-    for name, value in result.extracted.items():
-        click.echo(f"{name:{width}} = {value:.6g} {result.units.get(name, '')}".rstrip())
+    shown = {name: _with_unit(f"{value:.6g}", name, result) for name, value in result.extracted.items()}
+    column = max(map(len, shown.values()), default=0)
+    for name, value in shown.items():
+        click.echo(f"{name:{width}} = {value:{column}}   {_mesh_error(name, result) if is_verified else ''}".rstrip())
     if result.skipped:
         lines = ", ".join(dict.fromkeys(str(message.line) for message in result.skipped))
         click.echo(f"These results leave out what is unsupported on line(s) {lines}.")

@@ -1,0 +1,82 @@
+"""`--verify-mesh`: the deck again on finer meshes, and from that the error of each extracted value."""
+
+from __future__ import annotations
+
+import json
+import shutil
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from dd2d.deck.context import Observer
+from dd2d.deck.runner import Job
+from dd2d.deck.workspace import RESULTS_FILE, Finder, Names, Workspace
+from dd2d.errors import ConvergenceError, InputError, Message
+from dd2d.results.files import reporting, write_text
+from dd2d.results.mesh_error import PARTS, estimate
+from dd2d.results.result import Result
+
+
+class _Stage(Observer):
+    """Shows the runs as one. Only the first has warnings: the others would repeat them."""
+
+    def __init__(self, observer: Observer, parts: int) -> None:
+        self._observer, self._parts = observer, parts
+
+    def warning(self, message: Message) -> None:
+        if self._parts == 1:
+            self._observer.warning(message)
+
+    def begin(self, points: int) -> None:
+        if self._parts == 1:
+            self._observer.begin(points * len(PARTS))
+
+    def solved(self, bias: str, ends_statement: bool) -> None:
+        self._observer.solved(bias if self._parts == 1 else f"cells/{self._parts}: {bias}", ends_statement)
+
+
+def run_verified(job: Job, observer: Observer) -> Result:
+    rehearsal = replace(job, parts=PARTS[-1]).rehearse()
+    if not (rehearsal.workspace.has_results and rehearsal.points):
+        raise InputError(f"{job.source.name} does not both SOLVE and EXTRACT, so there is no value to verify")
+    notes = rehearsal.refinement.notes
+    with TemporaryDirectory(prefix="dd2d-") as scratch:
+        finder = _finder_of_copies(job, rehearsal.workspace.inputs, Path(scratch))
+        result = job.run(_Stage(observer, 1))
+        runs = [result.extracted]
+        for parts in PARTS[1:]:
+            finer = replace(job, out=Path(scratch, f"cells{parts}"), parts=parts, finder=finder, keep_solutions=False)
+            try:
+                runs.append(finer.run(_Stage(observer, parts)).extracted)
+            except (ConvergenceError, InputError) as error:
+                partial = error.result if isinstance(error, ConvergenceError) else None
+                runs.append(partial.extracted if partial else {})
+                notes.append(rehearsal.message(f"the run with cells/{parts} stopped early: {error}", 1))
+                break
+    for note in dict.fromkeys(notes):
+        result.warnings.append(note)
+        observer.warning(note)
+    for name in result.extracted:
+        if name in runs[1]:
+            result.mesh_errors[name] = estimate([run[name] for run in runs if name in run])
+    if job.out:
+        _add_to_results(job.out / RESULTS_FILE, result)
+    return result
+
+
+def _finder_of_copies(job: Job, inputs: dict[Names, Path], folder: Path) -> Finder:
+    """The deck may write over a file that it has read, and the finer runs must read what the first one did."""
+    copies = {}
+    for number, (names, path) in enumerate(inputs.items()):
+        with reporting("copy", path):
+            copies[names] = Path(shutil.copyfile(path, folder / f"input{number}{path.suffix}"))
+    usual = Workspace(job.source.path, job.out, writes=False, finder=job.finder)
+    return lambda names: copies.get(names) or usual.find(*names)
+
+
+def _add_to_results(path: Path, result: Result) -> None:
+    with reporting("read", path):
+        stored = json.loads(path.read_text(encoding="utf-8"))
+    for name, found in result.mesh_errors.items():
+        stored.setdefault(f"{name}_mesh_error", found.error)
+    write_text(path, json.dumps(stored, indent=2) + "\n")
