@@ -63,6 +63,15 @@ def test_sensitivity_after_a_transient_is_of_the_steady_state():
     assert after_ramp["i_drain"] == pytest.approx(steady["i_drain"], rel=1e-5)
 
 
+def test_variance_from_light_doping_is_in_proportion_to_it():
+    """With CVT's N^0.125, a spread that took in the mobility's slope would grow as the doping fell."""
+    deck = TRANSISTOR + "doping p.type conc={}\nmodels cvt\nsolve vdrain=0.05\nsensitivity threshold current=1e-9"
+    variances = [dd2d.run(deck.format(doping)).extracted["vt_sigma_dopants"] ** 2 for doping in (1e15, 2e15, 3e15)]
+    first, second = np.diff(variances)
+    assert first > 0
+    assert second == pytest.approx(first, rel=0.02)
+
+
 @pytest.mark.parametrize(("sign", "body"), [(1, "p.type"), (-1, "n.type")])
 def test_capacitor_deck_finds_its_flat_band_voltage(sign, body):
     found = dd2d.run(DECKS / "moscap.in", variables={"sign": sign, "body_type": body, "qf": 2e11}).extracted

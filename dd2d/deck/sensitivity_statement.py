@@ -68,7 +68,11 @@ class SensitivityStatement:
     def _of_charges(
         self, statement: Statement, adjoint: Sensitivity, gain: float, name: str, unit: str
     ) -> dict[str, float]:
-        """Dopants and interface charges are placed independently, so the count in each cell is Poisson's."""
+        """Dopants and interface charges are placed independently, so the count in each cell is Poisson's.
+
+        The spread takes only a dopant's charge. Mobility laws such as N^0.125 are too steep at light doping for their
+        slope to say what one whole atom does.
+        """
         system = self._bench.system
         volumes, areas = system.geometry.site_volumes, system.geometry.interface_areas(Box())
         widening = statement.number("width") / system.problem.width if "width" in statement else 1.0
@@ -77,13 +81,14 @@ class SensitivityStatement:
         per_charge = gain * adjoint.per_charge
         charges = statement.number("charges") * areas if "charges" in statement else adjoint.charges_at_interfaces()
         maps = {f"{name}_per_{kind[:-1]}": effect / widening for kind, effect in effects.items()}
+        maps[f"{name}_per_charge"] = per_charge / widening
         if areas.any():
             maps[f"{name}_per_interface_charge"] = np.where(areas, per_charge / widening, np.nan)
         self._bench.extra_fields[name] = lambda: fields.of_sites(system, {k: (v, unit) for k, v in maps.items()})
         return {
             **{kind: float(effects[kind] @ counts[kind]) for kind in _DOPANTS},
             "qf": float(per_charge @ areas),
-            "sigma_dopants": math.sqrt(sum(effects[kind] ** 2 @ counts[kind] for kind in _DOPANTS) / widening),
+            "sigma_dopants": math.sqrt(per_charge**2 @ (counts["donors"] + counts["acceptors"]) / widening),
             "sigma_interface": math.sqrt(per_charge**2 @ charges / widening),
         }
 
