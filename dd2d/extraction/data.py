@@ -93,7 +93,7 @@ def find_sweeps(log: FileLog, x: Floats, y: Floats, held: Mapping[str, Floats], 
         known = {name: value for name, value in biases.items() if np.isfinite(value)}
         found.append(Sweep(log.name, *_averaged(x[part], y[part]), known, log.per_width))
     if not found:
-        raise ExtractionError(f"{log.name} has no gate sweep of {_FEWEST_POINTS} points or more")
+        raise ExtractionError(f"{log.name} has too few points: it needs a sweep of the right voltage")
     if number is not None and number > len(found):
         raise InputError(f"{log.name} has only {len(found)} sweep(s), so --sweep cannot be {number:g}")
     return found if number is None else [found[int(number) - 1]]
@@ -133,7 +133,7 @@ def only(found: list[Sweep]) -> Sweep:
         return found[0]
     for name in found[0].held:
         values = [sweep.held[name] for sweep in found if name in sweep.held]
-        if name in ("vd", "vb", "frequency") and not all(is_same_bias(value, values[0]) for value in values):
+        if name in ("vd", "vb", "vg", "frequency") and not all(is_same_bias(value, values[0]) for value in values):
             there = ", ".join(dict.fromkeys(f"{value:.4g}" for value in values))
             raise InputError(f"{found[0].name} has sweeps at {name} = {there}: choose one with --{name}")
     raise InputError(f"{found[0].name} has {len(found)} sweeps that differ: choose one with --sweep, from 1")

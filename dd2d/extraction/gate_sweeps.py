@@ -10,9 +10,21 @@ import numpy as np
 
 from dd2d._arrays import Floats, Mask
 from dd2d.errors import InputError
-from dd2d.extraction.data import Data, Sweep, as_log, at_bias, column, find_sweeps, gate_voltage, merge_repeats, only
+from dd2d.extraction.data import (
+    Data,
+    Sweep,
+    as_log,
+    at_bias,
+    column,
+    find_sweeps,
+    gate_voltage,
+    merge_repeats,
+    one_for_each,
+    only,
+)
 from dd2d.extraction.method import warn
 from dd2d.extraction.options import Pick
+from dd2d.extraction.smoothing import running_median
 from dd2d.extraction.transfer import Transfer
 
 GATE_AXIS = "Gate voltage (V)"
@@ -31,6 +43,24 @@ def transfers(data: Sequence[Data], pick: Pick, *, merge: bool = True) -> list[T
     if len({curve.polarity for curve in curves}) > 1:
         raise InputError("n-channel and p-channel curves cannot be used together")
     return curves
+
+
+def current_axis(curve: Transfer) -> str:
+    return f"|Id| ({curve.unit()})"
+
+
+def by_substrate_bias(curves: Sequence[Transfer], vbs: Sequence[float] | None, fewest: int) -> list[Transfer]:
+    """In order of rising reverse bias. `vbs` gives the biases of curves that do not record them."""
+    if vbs is not None:
+        curves = [replace(c, vbs=v) for c, v in zip(curves, one_for_each(vbs, len(curves), "--vbs"), strict=True)]
+    if any(abs(abs(curve.vds) - abs(curves[0].vds)) > 0.02 * abs(curve.vds) for curve in curves):
+        raise InputError("the sweeps are at several drain biases: choose one with --vd")
+    if len({round(curve.vbs, 3) for curve in curves}) < max(fewest, len(curves)):
+        raise InputError(
+            f"this needs one gate sweep at each of {fewest} or more substrate biases: if the data do not record them, "
+            "list them with --vbs"
+        )
+    return sorted(curves, key=lambda curve: curve.reverse_bias)
 
 
 def width_of(curve: Transfer, width: float | None) -> float:
@@ -62,6 +92,10 @@ def _sweeps(data: Data, pick: Pick) -> list[Sweep]:
 
 def _transfer(sweep: Sweep) -> Transfer:
     curve = Transfer.of(sweep.x, sweep.y, sweep.held.get("vd", math.nan))
+    usual = running_median(curve.current)
+    if (spikes := np.abs(curve.current - usual) > 0.1 * usual.max() + 6 * curve.noise.max()).any():
+        warn(f"{sweep.name}: {spikes.sum()} spike(s) are left out, the first at Vg = {curve.vgs[spikes][0]:g} V")
+        curve = curve.part(~spikes)
     if curve.current.max() > 1:
         warn(f"{sweep.name}: the current reaches {curve.current.max():.3g} A; --column 'id (uA)=NAME' gives its unit")
     return replace(curve, vbs=sweep.held.get("vb", 0.0), name=sweep.name, is_per_width=sweep.is_per_width)

@@ -22,11 +22,17 @@ Lengths = Annotated[Sequence[float], Help("Mask lengths, um, one for each curve.
 Width = Annotated[
     float | None, Help("Width that the currents belong to, um. For a simulated log it is 1, or `mesh width=`.", True)
 ]
-Tox = Annotated[float | None, Help("Oxide thickness, nm, as SiO2.", positive=True)]
+_TOX = Help("Oxide thickness, nm, as SiO2.", positive=True)
+Tox = Annotated[float | None, _TOX]
+OxideThickness = Annotated[float, _TOX]  # where it is required
 Doping = Annotated[float | None, Help("Substrate doping, cm^-3.", positive=True)]
 Temperature = Annotated[float, Help("Temperature, K.", positive=True)]
 Window = Annotated[Sequence[float] | None, Help("Two gate voltages, V, to fit between. By default they are chosen.")]
 Current = Annotated[float | None, Help("Threshold current, in the curve's unit. By default 100 nA x W/L.", True)]
+DrainBiases = Annotated[Sequence[float] | None, Help("Drain biases, V, one for each sweep, if the files lack them.")]
+SubstrateBiases = Annotated[
+    Sequence[float] | None, Help("Substrate biases, V, one for each sweep, if the files do not record them.")
+]
 
 
 class Pick(TypedDict, total=False):

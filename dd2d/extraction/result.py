@@ -28,8 +28,9 @@ class Fit:
     r_squared: float
 
 
-def fit_of(x: Floats, y: Floats, model: Floats, unit: str = "V") -> Fit:
-    spread = float(np.sum((y - y.mean()) ** 2))
+def fit_of(x: Floats, y: Floats, model: Floats, unit: str = "V", about: float | None = None) -> Fit:
+    """r^2 compares the misfit with the spread of y about its mean, or for a flat model `about` another level."""
+    spread = float(np.sum((y - (y.mean() if about is None else about)) ** 2))
     r_squared = 1 - float(np.sum((y - model) ** 2)) / spread if spread else 1.0
     return Fit(low=float(x.min()), high=float(x.max()), unit=unit, points=len(x), r_squared=r_squared)
 

@@ -27,15 +27,26 @@ def roughness(x: Floats, y: Floats) -> Floats:
 
 
 def noise_of(x: Floats, y: Floats) -> Floats:
-    """The standard deviation of each y, as a floor plus a part in proportion to y. Zero on under eight points."""
+    """The standard deviation of each y."""
+    floor, share = noise_parts(x, y)
+    return np.asarray(np.hypot(floor, share * y))
+
+
+def noise_parts(x: Floats, y: Floats) -> tuple[float, float]:
+    """A floor, and a share of y. Both are zero on under eight points."""
     rough, size = MEDIAN_TO_SIGMA * roughness(x, y), np.abs(y)
     small, large = size <= np.quantile(size, 0.15), (size >= np.median(size)) & (size > 0.05 * size.max())
     if not large.any():
-        return np.zeros(len(x))
+        return 0.0, 0.0
     whole = np.median(rough[large] / size[large])
     floor = min(np.median(rough[small]), 2 * np.median(rough[large]))
     share = np.sqrt(max(whole**2 - (floor / np.median(size[large])) ** 2, 0))
-    return np.asarray(np.hypot(floor, share * size))
+    return float(floor), float(share)
+
+
+def running_median(values: Floats) -> Floats:
+    padded = np.pad(values, 1, mode="edge")
+    return np.asarray(np.median([padded[:-2], values, padded[2:]], axis=0))
 
 
 @dataclass(frozen=True)
@@ -53,6 +64,15 @@ class Smooth:
     def top(self, order: int) -> int:
         """The index of the highest value that noise cannot explain."""
         return int(np.argmax(self.derivatives[order] - 3 * self.errors[order]))
+
+    def summit(self, order: int) -> float:
+        """The x of that peak, between the points: the vertex of a parabola through it and its neighbours."""
+        top = self.top(order)
+        near = slice(max(top - 1, 0), top + 2)
+        if len(self.x[near]) < 3 or self.derivatives[order, near].argmax() != 1:
+            return float(self.x[top])
+        curvature, slope, _ = np.polyfit(self.x[near] - self.x[top], self.derivatives[order, near], 2)
+        return float(self.x[top] - slope / (2 * curvature))
 
     def precision(self, order: int, index: int) -> float:
         value = self.derivatives[order, index]

@@ -11,11 +11,11 @@ import numpy as np
 from dd2d._arrays import Floats, Mask
 from dd2d.extraction.curves import ExtractionError
 from dd2d.extraction.data import Data
-from dd2d.extraction.gate_sweeps import GATE_AXIS, transfer, width_of, within
+from dd2d.extraction.gate_sweeps import GATE_AXIS, current_axis, transfer, width_of, within
 from dd2d.extraction.method import method, warn
 from dd2d.extraction.options import Length, Pick, Tox, Width, Window, needed, oxide_capacitance
 from dd2d.extraction.result import Extraction, Fit, Panel, Trace, fit_of
-from dd2d.extraction.smoothing import MEDIAN_TO_SIGMA, require_points, smooth_for_peak
+from dd2d.extraction.smoothing import MEDIAN_TO_SIGMA, require_points, running_median, smooth_for_peak
 from dd2d.extraction.transfer import Transfer
 
 _FEWEST_POINTS = 5
@@ -54,7 +54,7 @@ def strong_inversion(curve: Transfer, window: Sequence[float] | None = None) -> 
     if window is not None:
         return _fitted(curve, usable & within(curve.vgs, window))
     require_points(len(curve.drive), _FEWEST_POINTS + 1, "a fit in strong inversion")
-    upper = usable & (curve.drive >= curve.drive[np.argmax(_running_median(curve.current) > 0.15 * _top(curve))])
+    upper = usable & (curve.drive >= curve.drive[np.argmax(running_median(curve.current) > 0.15 * _top(curve))])
     if upper.sum() < _FEWEST_POINTS:
         raise ExtractionError(f"fewer than {_FEWEST_POINTS} points are above threshold: sweep further, or more finely")
     vt = _fitted(curve, upper).vt
@@ -122,17 +122,12 @@ def _panels(law: StrongInversion) -> list[Panel]:
         Panel(
             GATE_AXIS, f"Y = Id/√gm (√({curve.unit('A V')}))", [Trace(sign * smooth.x, y), straight, mark], False, True
         ),
-        Panel(GATE_AXIS, f"|Id| ({curve.unit()})", [curve.trace(), model], shows_window=True),
+        Panel(GATE_AXIS, current_axis(curve), [curve.trace(), model], shows_window=True),
     ]
 
 
-def _running_median(values: Floats) -> Floats:
-    padded = np.pad(values, 1, mode="edge")
-    return np.asarray(np.median([padded[:-2], values, padded[2:]], axis=0))
-
-
 def _top(curve: Transfer) -> float:
-    top = float(_running_median(curve.current).max())
+    top = float(running_median(curve.current).max())
     if not top > 8 * curve.noise.min():
         raise ExtractionError("the current never rises out of its noise: sweep further above threshold")
     return top

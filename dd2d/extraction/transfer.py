@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dd2d._arrays import Floats, Mask
 from dd2d.errors import InputError
-from dd2d.extraction.curves import Curve, ExtractionError
+from dd2d.extraction.curves import ExtractionError, Line
 from dd2d.extraction.result import Trace
-from dd2d.extraction.smoothing import noise_of
+from dd2d.extraction.smoothing import line_through, noise_of, noise_parts
 
 THRESHOLD_CURRENT_PER_SQUARE = 1e-7  # A, to be multiplied by W/L
 
@@ -52,6 +53,15 @@ class Transfer:
             raise InputError(f"{self.name} does not record the drain bias: give it with --vd")
         return abs(self.vds)
 
+    @property
+    def reverse_bias(self) -> float:
+        """Of the source's junction."""
+        return -self.polarity * self.vbs + 0.0
+
+    @property
+    def noise_floor(self) -> float:
+        return self._noise_parts[0]
+
     @cached_property
     def noise(self) -> Floats:
         return noise_of(self.drive, self.current)
@@ -62,13 +72,15 @@ class Transfer:
     def trace(self, label: str = "") -> Trace:
         return Trace(self.vgs, self.current, label)
 
-    def part(self, rows: Mask) -> Transfer:
+    def part(self, rows: Mask | slice) -> Transfer:
         return replace(self, drive=self.drive[rows], current=self.current[rows])
 
     def threshold(self, current: float) -> float:
         """The Vgs at which the current last rises through `current`, interpolated in its logarithm."""
         if not current > 0:
             raise ExtractionError(f"the threshold current must be positive, not {current:g}")
+        if current < 3 * self.noise_floor:
+            raise ExtractionError(f"a current of {current:.3g} is lost in the noise, of {self.noise_floor:.2g}")
         below = np.flatnonzero(self.current < current)
         if not len(below):
             start = self.polarity * self.drive[0]
@@ -84,15 +96,40 @@ class Transfer:
         return self.polarity * float(np.interp(np.log(current), np.log(self.current[pair]), self.drive[pair]))
 
     def swing(self) -> float:
-        """The least gate swing for a decade of current, in mV, between neighbouring points."""
-        off = int(np.abs(self.current).argmin())
+        """The least gate swing for a decade of current, in mV."""
+        return 1000 / self.steepest()[1].slope
+
+    def steepest(self) -> tuple[Transfer, Line]:
+        """The run of points whose log10(Id) is steepest beyond its noise, and its line. Two points, if it has none."""
+        floor, share = self._noise_parts
+        off = len(self.current) - 1 - int(np.abs(self.current[::-1]).argmin())
         # Where the current changes sign, its logarithm is steep for a reason that is not the gate's.
-        floor = 10 * np.abs(self.current[max(off - 1, 0) : off + 2]).max() if self.current.min() <= 0 else 0
-        rising = (np.arange(len(self.current)) >= off) & (self.current > floor)
-        decades = np.log10(self.current[rising])
+        crossing = np.abs(self.current[max(off - 1, 0) : off + 2]).max() if self.current.min() <= 0 else 0
+        offset = np.quantile(np.abs(self.current), 0.07) if floor and self.current.min() <= 0 else 0
+        is_clear = self.current > 10 * max(crossing, floor, offset)
+        rising = self.part((np.arange(len(self.current)) >= off) & is_clear)
+        decades = np.log10(rising.current)
         if len(decades) < 2 or np.ptp(decades) < 1:
             raise ExtractionError("the current rises by less than a decade: start the sweep below threshold")
-        return 1000 / Curve(self.drive[rising], decades).tangent(steepest_rise=True).slope
+        variance = (share**2 + (floor / rising.current) ** 2) / np.log(10) ** 2
+        best, rows = -np.inf, slice(0, 2)
+        for count in np.unique(np.geomspace(2, len(decades), 25).round().astype(int)):
+            x, y, spread = (sliding_window_view(each, count) for each in (rising.drive, decades, variance))
+            x = x - x.mean(axis=1, keepdims=True)
+            weights = x / np.sum(x**2, axis=1, keepdims=True).clip(min=1e-300)
+            assured = np.sum(weights * y, axis=1) - 4 * np.sqrt(np.sum(weights**2 * spread, axis=1))
+            if assured.max() > best + 1e-9:
+                best, rows = assured.max(), slice(start := int(assured.argmax()), start + count)
+        if best <= 0:
+            raise ExtractionError("the current does not rise clearly out of its noise")
+        return rising.part(rows), line_through(rising.drive[rows], decades[rows])
+
+    @cached_property
+    def _noise_parts(self) -> tuple[float, float]:
+        """A floor counts only if it shows, as jitter in the off state. A steep clean curve is rough there too."""
+        floor, share = noise_parts(self.drive, self.current)
+        low = self.current[self.current < 0.01 * self.current.max()]
+        return (floor if np.count_nonzero(np.diff(np.sign(np.diff(low)))) > 3 else 0.0), share
 
     def current_at(self, vgs: float) -> float:
         """|Id| at a gate voltage, interpolated in its logarithm."""

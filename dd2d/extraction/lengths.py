@@ -1,0 +1,235 @@
+"""Mobility, series resistance and length offset, from devices that differ only in their mask length.
+
+Each takes R = Vd/Id = Rs + A (L - delta_l), with A the same for every length at one overdrive. Overdrives are measured
+from each curve's Y-function intercept, which a series resistance does not move. Rs is source and drain together.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+
+from dd2d._arrays import Floats
+from dd2d.errors import InputError
+from dd2d.extraction.curves import ExtractionError, Line
+from dd2d.extraction.data import Data, is_same_bias, one_for_each
+from dd2d.extraction.gate_sweeps import GATE_AXIS, by_substrate_bias, transfers, width_of
+from dd2d.extraction.method import Help, method, warn
+from dd2d.extraction.options import Lengths, Tox, Vb, Vd, Width, oxide_capacitance
+from dd2d.extraction.result import Extraction, Panel, Trace, fit_of
+from dd2d.extraction.smoothing import line_through
+from dd2d.extraction.strong_inversion import StrongInversion, strong_inversion
+from dd2d.extraction.transfer import Transfer
+
+GROUP = "Series resistance and length offset"
+_OVERDRIVES = 40
+_LENGTH_AXIS = "Mask length (um)"
+Overdrives = Annotated[Sequence[float] | None, Help("Two values of |Vg - VT|, V, to fit between.", positive=True)]
+
+
+@method(GROUP)
+def y_lengths(
+    *data: Data, lengths: Lengths, tox: Tox = None, width: Width = None, vd: Vd = None, vb: Vb = None
+) -> Extraction:
+    """mu0, theta, the length offset and Rs, from the Y function of each length.
+
+    1/gain = (L - delta_l)/(mu0 Cox W) is a line in L, and each device's attenuation is theta + Rs gain. mu0 needs the
+    oxide's thickness.
+    """
+    laws, masks = _devices(data, lengths, vd, vb)
+    gains, thetas = np.array([[law.gain, law.theta] for law in laws]).T
+    inverse, attenuation = line_through(masks, 1 / gains, gains**2), line_through(gains, thetas)
+    curve = laws[0].curve
+    values = _offset_and_resistance(curve, inverse.x_intercept, attenuation.slope)
+    values["theta"] = (attenuation.y_intercept, "1/V")
+    if tox is not None:
+        values = {"mu0": (1 / (inverse.slope * oxide_capacitance(tox) * width_of(curve, width)), "cm^2/V/s")} | values
+    return Extraction(
+        values,
+        fit=fit_of(masks, 1 / gains, inverse(masks), "um"),
+        panels=[
+            Panel(_LENGTH_AXIS, f"1/gain ({_per(curve, 'V^2/A')})", with_line(masks, 1 / gains, inverse)),
+            Panel(f"Gain ({curve.unit('A/V^2')})", "Theta (1/V)", with_line(gains, thetas, attenuation)),
+        ],
+    )
+
+
+@method(GROUP)
+def laux(*data: Data, lengths: Lengths, overdrives: Overdrives = None, vd: Vd = None, vb: Vb = None) -> Extraction:
+    """Rs and the length offset from several lengths, over the gate drive.
+
+    At each overdrive R = A L + B is a line in L. Then B = Rs - delta_l A is a line in A.
+    """
+    laws, masks = _devices(data, lengths, vd, vb)
+    drives = _shared_overdrives(laws, overdrives)
+    resistances = np.array([_resistance(law, drives) for law in laws]).T
+    slopes, intercepts, line = _double_regression(masks, resistances)
+    ohm = ohms(laws[0].curve)
+    fan = [
+        trace
+        for row in np.linspace(0, len(drives) - 1, 4).astype(int)
+        for trace in with_line(masks, resistances[row], Line(slopes.item(row), intercepts.item(row)), f"{drives[row]:.2f} V")
+    ]
+    model = line.y_intercept + slopes[:, None] * (masks + line.slope)
+    return Extraction(
+        _offset_and_resistance(laws[0].curve, -line.slope, line.y_intercept),
+        fit=fit_of(np.repeat(drives, len(masks)), resistances.ravel(), model.ravel(), "V of overdrive"),
+        panels=[
+            Panel(_LENGTH_AXIS, f"R ({ohm})", fan),
+            Panel(f"A ({ohm}/um)", f"B ({ohm})", with_line(slopes, intercepts, line)),
+        ],
+    )
+
+
+@method(GROUP)
+def mountain(*data: Data, lengths: Lengths, vd: Vd = None) -> Extraction:
+    """Rs and the length offset at each gate voltage, over the substrate bias.
+
+    Each FILE is one length, with gate sweeps at the same two or more substrate biases. Laux's regressions are made
+    with the longest device's gate voltage fixed, so a resistance that depends on the gate does not upset them. The
+    values printed are the medians over the gate voltage.
+    """
+    masks = _masks(lengths, len(data))
+    families = [by_substrate_bias(transfers([each], {"vd": vd}), None, 2) for each in data]
+    if len({tuple(round(curve.vbs, 2) for curve in family) for family in families}) > 1:
+        raise InputError("every length must have the same substrate biases")
+    by_bias = [[strong_inversion(curve) for curve in curves] for curves in zip(*families, strict=True)]
+    longest = int(masks.argmax())
+    reaches = np.array([_shared_overdrives(laws, None)[[0, -1]] + laws[longest].vt for laws in by_bias])
+    low, high = reaches[:, 0].max(), reaches[:, 1].min()
+    if high <= low:
+        raise ExtractionError("no gate voltage is in strong inversion at every substrate bias: sweep further")
+    # Far above threshold the substrate bias hardly changes R, and the second regression has nothing to go on.
+    drives = np.linspace(low, min(high, low + 1.5 * np.ptp(reaches[:, 0])), 15)
+    table = np.array([[_resistance(law, drives - laws[longest].vt) for law in laws] for laws in by_bias])
+    found = [_double_regression(masks, resistances) for resistances in table.transpose(2, 0, 1)]
+    offsets, series = np.array([[-line.slope, line.y_intercept] for _, _, line in found]).T
+    curve, offset, rs = families[0][0], float(np.median(offsets)), float(np.median(series))
+    model = np.array([rs + slopes[:, None] * (masks - offset) for slopes, _, _ in found]).transpose(1, 2, 0)
+    vgs = curve.polarity * drives
+    return Extraction(
+        _offset_and_resistance(curve, offset, rs),
+        fit=fit_of(np.broadcast_to(vgs, table.shape).ravel(), table.ravel(), model.ravel()),
+        table={"v_gate": (vgs, "V"), "rs": (series, ohms(curve)), "delta_l": (offsets, "um")},
+        panels=[
+            Panel(GATE_AXIS, f"Rs ({ohms(curve)})", [Trace(vgs, series)]),
+            Panel(GATE_AXIS, "Length offset (um)", [Trace(vgs, offsets)]),
+        ],
+    )
+
+
+@method(GROUP)
+def peng(*data: Data, lengths: Lengths, overdrives: Overdrives = None, vd: Vd = None, vb: Vb = None) -> Extraction:
+    """Rs and the length offset from two lengths, if Rs is small.
+
+    I1/I2 = c + a (I1 - I2) gives delta_l = (c L1 - L2)/(c - 1) and Rs = -a Vd/c. It needs Id Rs well below Vd.
+    """
+    curve, (short, long), drives, (first, second) = _pair(data, lengths, overdrives, vd, vb)
+    difference, ratio = curve.drain_bias * (1 / first - 1 / second), second / first
+    line = line_through(difference, ratio)
+    c = line.y_intercept
+    rs = -line.slope * curve.drain_bias / c
+    if rs > 0.15 * first.min():
+        warn(f"Rs takes up to {rs / first.min():.0%} of the drain bias, which biases this method: Whitfield's is exact")
+    return Extraction(
+        _offset_and_resistance(curve, (c * short - long) / (c - 1), rs),
+        fit=fit_of(drives, ratio, line(difference), "V of overdrive"),
+        panels=[Panel(f"I1 - I2 ({curve.unit()})", "I1/I2", with_line(difference, ratio, line))],
+    )
+
+
+@method(GROUP)
+def whitfield(*data: Data, lengths: Lengths, overdrives: Overdrives = None, vd: Vd = None, vb: Vb = None) -> Extraction:
+    """Rs and the length offset from two lengths.
+
+    R2 - R1 = c + S R1 gives delta_l = L1 - (L2 - L1)/S and Rs = -c/S.
+    """
+    curve, (short, long), drives, (first, second) = _pair(data, lengths, overdrives, vd, vb)
+    line = line_through(first, second - first, second**-2)
+    return Extraction(
+        _offset_and_resistance(curve, short - (long - short) / line.slope, line.x_intercept),
+        fit=fit_of(drives, second - first, line(first), "V of overdrive"),
+        panels=[Panel(f"R1 ({ohms(curve)})", f"R2 - R1 ({ohms(curve)})", with_line(first, second - first, line))],
+    )
+
+
+def ohms(curve: Transfer) -> str:
+    return _per(curve, "ohm")
+
+
+def with_line(x: Floats, y: Floats, line: Line, label: str = "") -> list[Trace]:
+    """The points, and their line carried to x = 0."""
+    ends = np.array([0, x.max()])
+    return [Trace(x, y, label), Trace(ends, line(ends), style="line")]
+
+
+def _per(curve: Transfer, unit: str) -> str:
+    return f"{unit} um" if curve.is_per_width else unit
+
+
+def _offset_and_resistance(curve: Transfer, offset: float, rs: float) -> dict[str, tuple[float, str]]:
+    if rs < 0:
+        warn("Rs is negative: it is too small for these data to show, or the devices differ in more than length")
+    return {"rs": (rs, ohms(curve)), "delta_l": (offset, "um")}
+
+
+def _masks(lengths: Sequence[float], count: int) -> Floats:
+    masks = one_for_each(lengths, count, "--lengths")
+    if len(set(masks)) < 2:
+        raise InputError("this needs at least two different lengths")
+    return masks
+
+
+def _devices(
+    data: Sequence[Data], lengths: Sequence[float], vd: float | None, vb: float | None
+) -> tuple[list[StrongInversion], Floats]:
+    curves = transfers(data, {"vd": vd, "vb": vb})
+    for flag, biases in (("--vd", [curve.drain_bias for curve in curves]), ("--vb", [curve.vbs for curve in curves])):
+        if not all(is_same_bias(bias, biases[0]) for bias in biases):
+            raise InputError(f"the sweeps are at several biases: choose one with {flag}")
+    if len({curve.is_per_width for curve in curves}) > 1:
+        raise InputError("currents per um and measured currents cannot be used together")
+    masks = _masks(lengths, len(curves))
+    laws = [strong_inversion(curve) for curve in curves]
+    if laws[masks.argmin()].gain <= laws[masks.argmax()].gain:
+        raise ExtractionError("the longest device has no less gain than the shortest: check the order of --lengths")
+    return laws, masks
+
+
+def _shared_overdrives(laws: Sequence[StrongInversion], chosen: Sequence[float] | None) -> Floats:
+    low = max(law.curve.drive[law.rows][0] - law.vt for law in laws)
+    high = min(law.curve.drive[law.rows][-1] - law.vt for law in laws)
+    if chosen is not None and (len(chosen) != 2 or max(chosen) > high):
+        raise InputError(f"--overdrives needs two numbers, up to the {high:.3g} V that every sweep reaches")
+    if chosen is None and high <= low:
+        raise ExtractionError("the sweeps share no range of overdrive: sweep further")
+    ends = (low, high) if chosen is None else chosen
+    return np.linspace(min(ends), max(ends), _OVERDRIVES)
+
+
+def _resistance(law: StrongInversion, overdrives: Floats) -> Floats:
+    """The data's departure from the fitted law is what is smoothed and interpolated, since it has little curvature."""
+    above = law.curve.part(law.curve.drive > min(law.curve.drive[law.rows][0], law.vt + overdrives[0]) - 1e-9)
+    ratio = above.current / law.current(above.drive)
+    departure = np.polynomial.Polynomial.fit(above.drive, ratio, min(4, len(ratio) - 1))
+    drives = law.vt + overdrives
+    return np.asarray(law.curve.drain_bias / (law.current(drives) * departure(drives)))
+
+
+def _double_regression(masks: Floats, resistances: Floats) -> tuple[Floats, Floats, Line]:
+    lines = [line_through(masks, row, row**-2) for row in resistances]
+    slopes, intercepts = np.array([[line.slope, line.y_intercept] for line in lines]).T
+    return slopes, intercepts, line_through(slopes, intercepts, slopes**-2)
+
+
+def _pair(
+    data: Sequence[Data], lengths: Sequence[float], chosen: Sequence[float] | None, vd: float | None, vb: float | None
+) -> tuple[Transfer, Floats, Floats, list[Floats]]:
+    """A curve, the two lengths, the overdrives and the two resistances; the shorter device comes first."""
+    laws, masks = _devices(data, lengths, vd, vb)
+    if len(laws) != 2:
+        raise InputError(f"this method takes two lengths, not {len(laws)}: Laux's takes more")
+    drives, order = _shared_overdrives(laws, chosen), np.argsort(masks)
+    return laws[0].curve, masks[order], drives, [_resistance(laws[index], drives) for index in order]
