@@ -58,7 +58,7 @@ def command_for(name: str, method: Method) -> click.Command:
         if as_json and csv == Path("-"):
             raise InputError("--json and --csv - cannot share standard output")
         options = {name: value for name, value in given.items() if value is not None and value != {}}
-        _report(method.run(inputs, options, "command"), as_json, csv, plot)
+        _report(method.run(inputs, options, as_flags=True), as_json, csv, plot)
 
     parameters = [*map(_argument, method.inputs), *map(_option, method.options.values())]
     return click.command(name, params=parameters, help=inspect.getdoc(method.function))(run)

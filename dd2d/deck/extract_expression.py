@@ -11,7 +11,7 @@ import numpy as np
 from dd2d._arrays import Floats
 from dd2d.deck import arithmetic
 from dd2d.deck.expression import Call, Node
-from dd2d.deck.extract_figures import FIGURES, Figures
+from dd2d.deck.extract_figures import FIGURES, Figures, deck_methods
 from dd2d.errors import InputError, did_you_mean
 from dd2d.extraction.curves import Curve, ExtractionError, Line
 from dd2d.results.log import Log
@@ -41,6 +41,7 @@ class Evaluator:
         self._log = log
         self._figures = figures
         self.failures: list[str] = []
+        self.unit = ""  # of the latest method's value
 
     def value(self, node: Node) -> Value:
         if not isinstance(node, Call):
@@ -61,6 +62,9 @@ class Evaluator:
             return _search(name, _expect(Curve, arguments[0], name), options)
         if name in ("curve", "deriv") and options:
             return _windowed(_expect(Curve, _curve_function(name, arguments), name), options, name)
+        if name in deck_methods():
+            value, self.unit = self._figures.by_method(name, arguments, options)
+            return value
         if options:
             raise InputError(f"'{name}' takes no {next(iter(options))}=")
         if name in _COLUMN_PREFIXES or name in _BARE_COLUMNS:
@@ -69,7 +73,7 @@ class Evaluator:
             return _curve_function(name, arguments)
         known = [*arithmetic.CONSTANTS, *arithmetic.OF_ONE, *arithmetic.OF_SEVERAL]
         if name not in known:
-            hint = did_you_mean(name, [*known, *FIGURES, *_CURVE_NAMES, *_SEARCHES, *_COLUMN_PREFIXES])
+            hint = did_you_mean(name, [*known, *FIGURES, *deck_methods(), *_CURVE_NAMES, *_SEARCHES, *_COLUMN_PREFIXES])
             raise InputError(f"EXTRACT does not know '{name}'{hint}")
         if len(arguments) == 1 and isinstance(curve := arguments[0], Curve):
             return Curve(curve.x, arithmetic.apply(name, [curve.y]))

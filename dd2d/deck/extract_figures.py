@@ -1,14 +1,19 @@
-"""EXTRACT's built-in names for short-channel figures."""
+"""EXTRACT's built-in names for short-channel figures, and the methods of `dd2d extract`."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from dd2d._arrays import Floats
 from dd2d.errors import InputError, did_you_mean
+from dd2d.extraction.curves import ExtractionError
+from dd2d.extraction.method import Method, methods
 from dd2d.extraction.transfer import THRESHOLD_CURRENT_PER_SQUARE, Transfer, dibl, transfer_sweeps
 from dd2d.results.log import Log
+from dd2d.results.log_reader import FileLog
 
 _SHARED = ("gate", "drain")
 # For each name: its unit, and the options it takes besides the shared ones.
@@ -23,12 +28,20 @@ FIGURES = {
 }
 
 
+@cache
+def deck_methods() -> dict[str, Method]:
+    return {name: method for name, method in methods().items() if method.in_decks}
+
+
 @dataclass(frozen=True)
 class Figures:
     read_log: Callable[[str], Log]
     latest_log: Callable[[], Log]
     run_logs: Sequence[str]
     squares: Callable[[], float]  # W/L of the gate
+    width: float | None  # of `mesh width=`
+    warn: Callable[[str], None]
+    is_rehearsal: bool
 
     def value(self, name: str, arguments: Sequence[object], options: Mapping[str, object]) -> float:
         """`arguments` name the logs to use. By default that is the latest, or for DIBL all those of this run."""
@@ -60,6 +73,35 @@ class Figures:
         if name in ("ss", "swing"):
             return curve.swing()
         return curve.current_at(numbers.get("vg", curve.vds if name == "ion" else 0.0))
+
+    def by_method(self, name: str, arguments: Sequence[object], options: Mapping[str, object]) -> tuple[float, str]:
+        """A value and its unit from one of `dd2d extract`'s methods: the first, or the one that `value=` names."""
+        method, given = deck_methods()[name], dict(options)
+        wanted = given.pop("value", None)
+        if not all(isinstance(argument, str) for argument in arguments) or len(arguments) > len(method.inputs):
+            raise InputError(f"{name}() takes the name of one log, in quotes, and then options")
+        log = self.read_log(str(arguments[0])) if arguments else self.latest_log()
+        if not isinstance(log, FileLog):
+            log = FileLog(log, "the log", per_width=not self.width)
+            if self.width and "width" in method.options and "length" in given:
+                given.setdefault("width", self.width)
+        if "window" in method.options and {"from", "to"} & set(given):
+            given["window"] = [given.pop("from", -1e9), given.pop("to", 1e9)]
+        if any(isinstance(value, float) and math.isnan(value) for value in given.values()):
+            raise ExtractionError("it uses a value that could not be extracted")
+        method.check(given, as_flags=False)
+        if self.is_rehearsal:
+            return math.nan, ""
+        try:
+            result = method.run([log], given, as_flags=False)
+        except InputError as error:  # the solving is done by now, and should not be lost to this
+            raise ExtractionError(str(error)) from None
+        for text in result.warnings:
+            self.warn(text)
+        key = next(iter(result)) if wanted is None else str(wanted).lower()
+        if key not in result:
+            raise ExtractionError(f"{name}() gave no '{key}', only {', '.join(result)}")
+        return result[key], result.units[key]
 
     def _criterion(self, numbers: Mapping[str, float]) -> float:
         return numbers["current"] if "current" in numbers else THRESHOLD_CURRENT_PER_SQUARE * self.squares()

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dd2d.deck import arithmetic, expression
 from dd2d.deck.context import Context
 from dd2d.deck.extract_expression import Evaluator
-from dd2d.deck.extract_figures import FIGURES, Figures
+from dd2d.deck.extract_figures import FIGURES, Figures, deck_methods
 from dd2d.deck.parser import Statement
 from dd2d.deck.solve_statements import SolveStatements
 from dd2d.deck.structure_statements import StructureStatements
@@ -65,7 +65,7 @@ class ExtractStatement:
         context = self._context
         text = context.variables.substitute(text)
         node = expression.parse(text)
-        figure = node.name if isinstance(node, expression.Call) and node.name in FIGURES else None
+        figure = node.name if isinstance(node, expression.Call) and node.name in FIGURES | deck_methods() else None
         name = settings.get("name", figure)
         if not name:
             raise InputError('EXTRACT needs name="..."')

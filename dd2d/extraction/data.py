@@ -84,7 +84,7 @@ def gate_voltage(log: FileLog) -> Floats:
 def find_sweeps(log: FileLog, x: Floats, y: Floats, held: Mapping[str, Floats], number: int | None) -> list[Sweep]:
     """In the order they were taken, or only the one with that `number`."""
     rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    levels = np.column_stack([np.zeros(len(rows)), *(_levels(values[rows]) for values in held.values())])
+    levels = np.column_stack([np.zeros(len(rows)), *(bias_levels(values[rows]) for values in held.values())])
     groups = np.unique(levels, axis=0, return_inverse=True)[1].ravel()
     parts = [part for group in np.unique(groups) for part in _runs(x, rows[groups == group])]
     found = []
@@ -145,7 +145,7 @@ def one_for_each(values: Sequence[float], count: int, flag: str) -> Floats:
     return np.array(values, dtype=float)
 
 
-def _levels(values: Floats) -> Indices:
+def bias_levels(values: Floats) -> Indices:
     """A number for each row, the same where the bias is the same but for an instrument's jitter."""
     distinct, inverse = np.unique(np.nan_to_num(values, nan=-1e30), return_inverse=True)
     return np.append(0, np.cumsum(np.diff(distinct) > _BIAS_JITTER + 0.01 * np.abs(distinct[1:])))[inverse]

@@ -20,7 +20,7 @@ from dd2d.extraction.method import Help, method, warn
 from dd2d.extraction.options import Lengths, Tox, Vb, Vd, Width, oxide_capacitance
 from dd2d.extraction.result import Extraction, Panel, Trace, fit_of
 from dd2d.extraction.smoothing import line_through
-from dd2d.extraction.strong_inversion import StrongInversion, strong_inversion
+from dd2d.extraction.strong_inversion import StrongInversion, alike
 from dd2d.extraction.transfer import Transfer
 
 GROUP = "Series resistance and length offset"
@@ -70,7 +70,9 @@ def laux(*data: Data, lengths: Lengths, overdrives: Overdrives = None, vd: Vd = 
     fan = [
         trace
         for row in np.linspace(0, len(drives) - 1, 4).astype(int)
-        for trace in with_line(masks, resistances[row], Line(slopes.item(row), intercepts.item(row)), f"{drives[row]:.2f} V")
+        for trace in with_line(
+            masks, resistances[row], Line(slopes.item(row), intercepts.item(row)), f"{drives[row]:.2f} V"
+        )
     ]
     model = line.y_intercept + slopes[:, None] * (masks + line.slope)
     return Extraction(
@@ -95,7 +97,7 @@ def mountain(*data: Data, lengths: Lengths, vd: Vd = None) -> Extraction:
     families = [by_substrate_bias(transfers([each], {"vd": vd}), None, 2) for each in data]
     if len({tuple(round(curve.vbs, 2) for curve in family) for family in families}) > 1:
         raise InputError("every length must have the same substrate biases")
-    by_bias = [[strong_inversion(curve) for curve in curves] for curves in zip(*families, strict=True)]
+    by_bias = [alike(curves) for curves in zip(*families, strict=True)]
     longest = int(masks.argmax())
     reaches = np.array([_shared_overdrives(laws, None)[[0, -1]] + laws[longest].vt for laws in by_bias])
     low, high = reaches[:, 0].max(), reaches[:, 1].min()
@@ -192,19 +194,17 @@ def _devices(
     if len({curve.is_per_width for curve in curves}) > 1:
         raise InputError("currents per um and measured currents cannot be used together")
     masks = _masks(lengths, len(curves))
-    laws = [strong_inversion(curve) for curve in curves]
+    laws = alike(curves)
     if laws[masks.argmin()].gain <= laws[masks.argmax()].gain:
         raise ExtractionError("the longest device has no less gain than the shortest: check the order of --lengths")
     return laws, masks
 
 
 def _shared_overdrives(laws: Sequence[StrongInversion], chosen: Sequence[float] | None) -> Floats:
-    low = max(law.curve.drive[law.rows][0] - law.vt for law in laws)
-    high = min(law.curve.drive[law.rows][-1] - law.vt for law in laws)
+    low = max(law.overdrives[0] for law in laws)
+    high = min(law.overdrives[-1] for law in laws)
     if chosen is not None and (len(chosen) != 2 or max(chosen) > high):
         raise InputError(f"--overdrives needs two numbers, up to the {high:.3g} V that every sweep reaches")
-    if chosen is None and high <= low:
-        raise ExtractionError("the sweeps share no range of overdrive: sweep further")
     ends = (low, high) if chosen is None else chosen
     return np.linspace(min(ends), max(ends), _OVERDRIVES)
 

@@ -20,10 +20,10 @@ import numpy as np
 
 from dd2d import extraction
 from dd2d.errors import InputError, did_you_mean
+from dd2d.extraction.curves import ExtractionError
 from dd2d.extraction.result import Extraction
 
 Function = TypeVar("Function", bound=Callable[..., Extraction])
-Caller = Literal["python", "command", "deck"]
 
 _DECLARED: dict[str, Method] = {}
 _WARNINGS: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
@@ -76,30 +76,30 @@ class Method:
     inputs: Sequence[inspect.Parameter]
     options: dict[str, Option]
 
-    def run(self, inputs: Sequence[object], options: dict[str, Any], caller: Caller) -> Extraction:
-        """Messages name options as flags, such as --vd. For other callers they are respelled, as vd=."""
-        spell = str if caller == "command" else lambda text: _FLAG.sub(lambda m: m[1].replace("-", "_") + "=", text)
+    def run(self, inputs: Sequence[object], options: dict[str, Any], as_flags: bool) -> Extraction:
+        """Messages name options as flags, such as --vd. Without `as_flags` they are respelled, as vd=."""
+        self.check(options, as_flags)
         warnings: list[str] = []
         token = _WARNINGS.set(warnings)
         try:
-            self._check(options)
-            with np.errstate(all="ignore"):  # `Extraction` refuses whatever is not finite
+            with _respelling(as_flags), np.errstate(all="ignore"):  # `Extraction` refuses whatever is not finite
                 result = self.function(*inputs, **options)
-        except InputError as error:
-            if len(error.args) == 1 and isinstance(error.args[0], str):
-                error.args = (spell(error.args[0]),)
-            raise
+        except np.linalg.LinAlgError:
+            raise ExtractionError(
+                "no fit can be made: the data do not have the shape that the method expects"
+            ) from None
         finally:
             _WARNINGS.reset(token)
-        result.warnings = tuple(map(spell, dict.fromkeys(warnings)))
+        result.warnings = tuple(_respelled(text, as_flags) for text in dict.fromkeys(warnings))
         return result
 
-    def _check(self, options: dict[str, Any]) -> None:
+    def check(self, options: dict[str, Any], as_flags: bool) -> None:
         for name, value in options.items():
             if name not in self.options:
                 hint = did_you_mean(name, self.options) or f"; it takes {', '.join(self.options)}"
                 raise InputError(f"{self.function.__name__}() has no option '{name}'{hint}")
-            self.options[name].check(value)
+            with _respelling(as_flags):
+                self.options[name].check(value)
         for name, option in self.options.items():
             if option.default is inspect.Parameter.empty and name not in options:
                 raise InputError(f"{self.function.__name__}() needs {name}=. {option.help.text}")
@@ -125,7 +125,7 @@ def method(group: str, *, in_decks: bool = False) -> Callable[[Function], Functi
         @functools.wraps(function)
         def public(*data: object, **given: Any) -> Extraction:
             is_nested = _WARNINGS.get() is not None
-            result = declared.run(data, given, "command" if is_nested else "python")
+            result = declared.run(data, given, is_nested)
             for text in result.warnings:
                 warn(text)
             return result
@@ -163,6 +163,20 @@ def optional(name: str) -> Iterator[None]:
         yield
     except InputError as error:
         warn(f"no {name}: {error}")
+
+
+def _respelled(text: str, as_flags: bool) -> str:
+    return text if as_flags else _FLAG.sub(lambda flag: flag[1].replace("-", "_") + "=", text)
+
+
+@contextmanager
+def _respelling(as_flags: bool) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if len(error.args) == 1 and isinstance(error.args[0], str):
+            error.args = (_respelled(error.args[0], as_flags),)
+        raise
 
 
 def _option(name: str, hint: Any, default: Any) -> Option:

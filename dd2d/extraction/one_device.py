@@ -15,7 +15,7 @@ from dd2d.extraction.method import Help, method
 from dd2d.extraction.options import SubstrateBiases, SweepNumber, Vd
 from dd2d.extraction.result import Extraction, Panel, Trace, fit_of
 from dd2d.extraction.smoothing import line_through, require_points
-from dd2d.extraction.strong_inversion import strong_inversion
+from dd2d.extraction.strong_inversion import alike
 
 
 @method(GROUP, in_decks=True)
@@ -73,7 +73,7 @@ def krutsick(*data: Data, vbs: SubstrateBiases = None, vd: Vd = None) -> Extract
     which is twice what it adds to VT. Mobility that falls with Qi alone counts as resistance.
     """
     curves = by_substrate_bias(transfers(data, {"vd": vd}), vbs, 2)
-    laws = [strong_inversion(curve) for curve in curves]
+    laws = alike(curves)
     bulk = 2 * np.array([law.vt - laws[0].vt for law in laws])
     if bulk[-1] < 0.05:
         raise ExtractionError("VT hardly rises with these substrate biases: check their signs, or use larger ones")

@@ -39,6 +39,10 @@ class StrongInversion:
         return np.asarray(self.slope * overdrive / (1 + self.theta * overdrive))
 
     @property
+    def overdrives(self) -> Floats:
+        return self.curve.drive[self.rows] - self.vt
+
+    @property
     def gain(self) -> float:
         return self.slope / self.curve.drain_bias
 
@@ -72,6 +76,25 @@ def strong_inversion(curve: Transfer, window: Sequence[float] | None = None) -> 
         for index, fit in enumerate(fits)
         if all(abs(fit.vt - later.vt) <= 2.5 * np.sqrt(later.covariance[0, 0]) for later in fits[index + 1 :])
     )
+
+
+def alike(curves: Sequence[Transfer]) -> list[StrongInversion]:
+    """Fits over one range of overdrive, so that what the law misses is the same in each and cancels between them."""
+    laws = [strong_inversion(curve) for curve in curves]
+    start = np.median([law.overdrives[0] for law in laws])
+    end = min(law.overdrives[-1] for law in laws)
+    if end <= start:
+        raise ExtractionError("the sweeps share no range of overdrive: sweep further")
+    for _ in range(3):
+        laws = [_between(law.curve, law.vt + start, law.vt + end) for law in laws]
+    return laws
+
+
+def _between(curve: Transfer, low: float, high: float) -> StrongInversion:
+    """A point at an edge counts in part, so that the result does not jump with where the steps happen to fall."""
+    step = np.gradient(curve.drive)
+    shares = np.clip(np.minimum(curve.drive - low, high - curve.drive) / step + 1, 0, 1) * _below_compliance(curve)
+    return _fitted(curve, shares > 0, shares)
 
 
 @method("Threshold voltage", in_decks=True)
@@ -142,7 +165,7 @@ def _below_compliance(curve: Transfer) -> Mask:
     return ~held
 
 
-def _fitted(curve: Transfer, rows: Mask) -> StrongInversion:
+def _fitted(curve: Transfer, rows: Mask, shares: Floats | None = None) -> StrongInversion:
     from scipy.optimize import least_squares
 
     require_points(int(rows.sum()), _FEWEST_POINTS, "the window in strong inversion")
@@ -150,7 +173,7 @@ def _fitted(curve: Transfer, rows: Mask) -> StrongInversion:
     span = np.ptp(curve.drive[rows])
     x, y, noise = (curve.drive[rows] - end) / span, curve.current[rows] / top, curve.noise[rows] / top
     # On a clean curve the weights are even. The floor also keeps a chance low estimate of noise from ruling the fit.
-    sigma = np.maximum(noise, max(0.03 * noise.max(), 1e-4))
+    sigma = np.maximum(noise, max(0.03 * noise.max(), 1e-4)) / (1 if shares is None else np.sqrt(shares[rows]))
 
     def misfit(p: Floats) -> Floats:
         return np.asarray(((p[0] + p[1] * x) / (1 + p[2] * x) - y) / sigma)

@@ -1,0 +1,182 @@
+"""What each extraction method should give on the benches, and how closely."""
+
+from typing import NamedTuple
+
+import numpy as np
+from extraction_benches import (
+    COX,
+    CV_RS,
+    DIT,
+    DOPING,
+    GAMMA,
+    MU0,
+    MU_F0,
+    OFFSET,
+    PHI_F,
+    PHI_T,
+    RATE,
+    RS,
+    THETA,
+    TOX,
+    VD,
+    VFB,
+    XI,
+    ZETA,
+    banqueri,
+    ideal_capacitance,
+    ideal_current,
+)
+
+from dd2d import extract
+
+LONG, LENGTHS, BIASES, BIG_RS = 4.0, [1.0, 2.0, 4.0], (0.0, -1.0, -2.0), 3000.0
+SIZES = {"length": LONG - OFFSET, "doping": DOPING, "rs": RS}
+GAIN = MU0 * COX / (LONG - OFFSET)
+LEVEL = 1e-7 / LONG
+
+# The definitions of threshold, applied to the theory's curve in steps of 5 mV, with no noise.
+_VG = np.linspace(0, 3, 601)
+_ID, _ID_HIGH = (ideal_current(_VG, LONG, vd=vd) for vd in (VD, 1.0))
+_GM = np.gradient(_ID, _VG)
+_RISE = np.gradient(_GM, _VG)
+_PEAK, _KNEE = _GM.argmax(), _RISE.argmax()
+_VT = VFB + 2 * PHI_F + GAMMA * np.sqrt(2 * PHI_F)
+_AT_LEVEL = [np.interp(np.log(LEVEL), np.log(current), _VG) for current in (_ID, _ID_HIGH)]
+_EXTRAPOLATED = _VG[_PEAK] - _ID[_PEAK] / _GM[_PEAK] - VD / 2
+
+
+class Known(NamedTuple):
+    """`tolerance` is in V for a voltage, and otherwise a share of the value."""
+
+    value: float
+    tolerance: float
+    is_voltage: bool = False
+
+    def error(self, found, sign):
+        return sign * found - self.value if self.is_voltage else found / self.value - 1
+
+
+def volts(value, tolerance):
+    return Known(value, tolerance, is_voltage=True)
+
+
+def _lengths(method, lengths, **options):
+    return lambda bench: method(*(bench.transfer(length) for length in lengths), lengths=lengths, **options)
+
+
+def _long(method, **options):
+    return lambda bench: method(bench.transfer(LONG), **options)
+
+
+def _cv(method, kind, **options):
+    return lambda bench: method(bench.cv(kind), area=1, **options)
+
+
+def _at_fields(result):
+    """The mobility at two fields, each as the median of its ratio to the model's over a few points."""
+    field, ratio = result.table["field"], result.table["mobility"] / banqueri(result.table["field"])
+    return {f"mobility at {e / 1e6} MV/cm": np.median(ratio[np.argsort(abs(field - e))[:3]]) for e in (2.5e5, 5e5)}
+
+
+def _selmi(bench):
+    """VT and K are those of the tangent at this gate voltage, from the theory."""
+    gates = np.array([2.99, 3.01])
+    tangents = [ideal_current(gates, 1.0, vd=0.002, vb=vb, rs=0, model="plain") for vb in (0.0, -0.1)]
+    vts = [3 - i.mean() * 0.02 / np.ptp(i) for i in tangents]
+    return extract.selmi(bench.output(1.0, rs=BIG_RS), vt=bench.sign * vts[0], body_slope=(vts[1] - vts[0]) / 0.1)
+
+
+def _terms(bench):
+    field = np.linspace(1e5, 1e6, 100)
+    if hasattr(bench, "_noisy"):
+        return extract.mobility_terms((field, bench._noisy(banqueri(field), 5e-3)))
+    return extract.mobility_terms(extract.split_cv(*bench.split(LONG), **SIZES).table)
+
+
+_MOBILITIES = {"mobility at 0.25 MV/cm": Known(1, 0.05), "mobility at 0.5 MV/cm": Known(1, 0.05)}
+_GEOMETRY = {"rs": Known(RS, 0.25), "delta_l": Known(OFFSET, 0.25)}
+_ETA = {"eta": 0.5}  # the theory's p-channel is a mirror image, and keeps the electrons' field
+
+CASES = {
+    "constant-current": (_long(extract.constant_current, length=LONG), {"vt": volts(_AT_LEVEL[0], 0.01)}),
+    "quasi-constant-current": (_long(extract.quasi_constant_current), {"vt": volts(_VT, 0.015)}),
+    "linear-extrapolation": (_long(extract.linear_extrapolation), {"vt": volts(_EXTRAPOLATED, 0.015)}),
+    "second-derivative": (_long(extract.second_derivative), {"vt": volts(_VG[_KNEE], 0.015)}),
+    "fowler-hartstein": (_long(extract.fowler_hartstein), {"vt": volts(_VG[_KNEE] - _GM[_KNEE] / _RISE[_KNEE], 0.015)}),
+    "gm-third": (_long(extract.gm_third), {"vt": volts(np.interp(_GM[_PEAK] / 3, _GM[:_PEAK], _VG[:_PEAK]), 0.015)}),
+    "y-function": (
+        _long(extract.y_function),
+        {"vt": volts(_EXTRAPOLATED + VD / 2, 0.05), "gain": Known(GAIN, 0.1), "theta": Known(THETA + RS * GAIN, 0.25)},
+    ),
+    "swing": (_long(extract.swing), {"swing": Known(1000 / np.gradient(np.log10(_ID), _VG).max(), 0.02)}),
+    "dibl": (
+        lambda bench: extract.dibl(bench.transfer(LONG), bench.transfer(LONG, vd=1.0), length=LONG),
+        {"dibl": Known(1000 * (_AT_LEVEL[0] - _AT_LEVEL[1]) / (1 - VD), 0.25)},
+    ),
+    "on-off": (
+        lambda bench: extract.on_off(bench.transfer(LONG, vd=1.0)),
+        {"ion": Known(_ID_HIGH[200], 0.05), "ioff": Known(_ID_HIGH[0], 0.15)},
+    ),
+    "transconductance": (_long(extract.transconductance), {"gm": Known(_GM[_PEAK], 0.03)}),
+    "body-factor": (
+        lambda bench: extract.body_factor(bench.transfer(LONG, vbs=BIASES), tox=TOX),
+        {"gamma": Known(GAMMA, 0.02), "doping": Known(DOPING, 0.04)},
+    ),
+    "body-profile": (
+        lambda bench: extract.body_profile(bench.transfer(LONG, vbs=BIASES), tox=TOX),
+        {"doping": Known(DOPING, 0.1)},
+    ),
+    "y-lengths": (
+        _lengths(extract.y_lengths, LENGTHS, tox=TOX),
+        {"mu0": Known(MU0, 0.1), "theta": Known(THETA, 0.25), **_GEOMETRY},
+    ),
+    "laux": (_lengths(extract.laux, LENGTHS), _GEOMETRY),
+    "mountain": (
+        lambda bench: extract.mountain(*(bench.transfer(each, vbs=BIASES) for each in (1.0, LONG)), lengths=[1, LONG]),
+        _GEOMETRY,
+    ),
+    "peng": (_lengths(extract.peng, [1.0, LONG]), _GEOMETRY),
+    "whitfield": (_lengths(extract.whitfield, [1.0, LONG]), _GEOMETRY),
+    "selmi": (_selmi, {"rs": Known(BIG_RS, 0.1)}),
+    "krutsick": (
+        lambda bench: extract.krutsick(bench.transfer(1.0, vbs=BIASES[::2], rs=BIG_RS, model="plain")),
+        {"rs": Known(BIG_RS, 0.1)},
+    ),
+    "split-cv": (lambda bench: _at_fields(extract.split_cv(*bench.split(LONG), **SIZES, **_ETA)), _MOBILITIES),
+    "moderate-inversion": (
+        lambda bench: _at_fields(extract.moderate_inversion(bench.split(LONG)[0], tox=TOX, **SIZES, **_ETA)),
+        _MOBILITIES,
+    ),
+    "mobility-terms": (_terms, {"mu_f0": Known(MU_F0, 0.25), "zeta": Known(ZETA, 0.25), "xi": Known(XI, 0.1)}),
+    "accumulation": (_cv(extract.accumulation, "high"), {"tox": Known(TOX, 0.04)}),
+    "mcnutt-sah": (_cv(extract.mcnutt_sah, "low"), {"tox": Known(TOX, 0.005)}),
+    "ricco": (
+        _cv(extract.ricco, "high"),
+        {"vfb": volts(VFB, 0.02), "tox": Known(TOX, 0.05), "doping": Known(DOPING, 0.25)},
+    ),
+    "flat-band": (_cv(extract.flat_band, "high"), {"vfb": volts(VFB, 0.01)}),
+    "cmin-doping": (_cv(extract.cmin_doping, "high"), {"doping": Known(DOPING, 0.03)}),
+    "doping-profile": (_cv(extract.doping_profile, "deep"), {"doping": Known(DOPING, 0.02)}),
+    "doping-profile, with states": (
+        lambda bench: extract.doping_profile(bench.cv("high", dit=DIT), bench.cv("low", dit=DIT), area=1, tox=TOX),
+        {"doping": Known(DOPING, 0.03)},
+    ),
+    "high-low": (
+        lambda bench: extract.high_low(bench.cv("high", dit=DIT), bench.cv("low", dit=DIT), area=1, tox=TOX),
+        {"dit": Known(DIT, 0.03)},
+    ),
+    "cv-resistance": (
+        lambda bench: extract.cv_resistance(bench.resistive_cv()),
+        {"rs": Known(CV_RS, 0.01), "c_max": Known(ideal_capacitance(-2.75, "high"), 0.01)},
+    ),
+    "quasi-static": (
+        lambda bench: extract.quasi_static(*bench.ramps(), rate=RATE),
+        {"c_max": Known(ideal_capacitance(-3, "low"), 0.02)},
+    ),
+}
+
+
+def errors(name, bench):
+    run, known = CASES[name]
+    found = run(bench)
+    return {key: each.error(found[key], bench.sign) for key, each in known.items()}
