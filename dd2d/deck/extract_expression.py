@@ -14,13 +14,15 @@ from dd2d.deck.expression import Call, Node
 from dd2d.deck.extract_figures import FIGURES, Figures, deck_methods
 from dd2d.errors import InputError, did_you_mean
 from dd2d.extraction.curves import Curve, ExtractionError, Line
+from dd2d.extraction.method import methods
 from dd2d.results.log import Log
 
 Value: TypeAlias = float | str | Floats | Curve | Line
 Kind = TypeVar("Kind")
 
-_COLUMN_PREFIXES = {"v.": "v", "vint.": "vint", "i.": "i", "c.": "c", "g.": "g", "probe.": "probe"}
-_BARE_COLUMNS = ("time", "frequency")
+_COLUMN_KINDS = ("v", "vint", "i", "c", "g", "si", "sv", "probe")
+_COLUMN_PREFIXES = {f"{kind}.": kind for kind in _COLUMN_KINDS}
+_BARE_COLUMNS = ("time", "frequency", "gm", "gd", "cgs", "cgd", "gain", "ft")
 _REDUCTIONS: dict[str, Callable[..., Any]] = {"max": np.max, "min": np.min, "ave": np.mean}
 _OF_A_LINE = {"slope": "slope", "xintercept": "x_intercept", "yintercept": "y_intercept"}
 _SEARCHES = ("x.val from", "y.val from", "grad from", "area from")
@@ -67,13 +69,21 @@ class Evaluator:
             return value
         if options:
             raise InputError(f"'{name}' takes no {next(iter(options))}=")
-        if name in _COLUMN_PREFIXES or name in _BARE_COLUMNS:
-            return self._column("_".join([_COLUMN_PREFIXES.get(name, name), *map(str, arguments)]).lower())
+        if name in _COLUMN_PREFIXES:
+            return self._column("_".join([_COLUMN_PREFIXES[name], *map(str, arguments)]).lower())
+        if name in _BARE_COLUMNS or name.startswith(tuple(f"{kind}_" for kind in _COLUMN_KINDS)):
+            if arguments:
+                raise InputError(f"'{name}' is a column of the log, and takes nothing in brackets")
+            return self._column(name)
         if name in _CURVE_NAMES and not (name in ("min", "max") and len(arguments) > 1):
             return _curve_function(name, arguments)
         known = [*arithmetic.CONSTANTS, *arithmetic.OF_ONE, *arithmetic.OF_SEVERAL]
         if name not in known:
-            hint = did_you_mean(name, [*known, *FIGURES, *deck_methods(), *_CURVE_NAMES, *_SEARCHES, *_COLUMN_PREFIXES])
+            if name in methods():
+                command = f"dd2d extract {name.replace('_', '-')}"
+                raise InputError(f"'{name}' takes more than one curve of a log: use `{command}` after the run")
+            known += [*FIGURES, *deck_methods(), *_CURVE_NAMES, *_SEARCHES, *_COLUMN_PREFIXES, *_BARE_COLUMNS]
+            hint = did_you_mean(name, known)
             raise InputError(f"EXTRACT does not know '{name}'{hint}")
         if len(arguments) == 1 and isinstance(curve := arguments[0], Curve):
             return Curve(curve.x, arithmetic.apply(name, [curve.y]))

@@ -16,6 +16,7 @@ from dd2d.results.log import Log
 from dd2d.results.log_reader import FileLog
 
 _SHARED = ("gate", "drain")
+_FAR = 1e9  # V: the open end of a window
 # For each name: its unit, and the options it takes besides the shared ones.
 FIGURES = {
     "vt": ("V", ("current", "vd")),
@@ -39,7 +40,7 @@ class Figures:
     latest_log: Callable[[], Log]
     run_logs: Sequence[str]
     squares: Callable[[], float]  # W/L of the gate
-    width: float | None  # of `mesh width=`
+    width: Callable[[], float | None]  # in um, where currents are not per um
     warn: Callable[[str], None]
     is_rehearsal: bool
 
@@ -82,11 +83,14 @@ class Figures:
             raise InputError(f"{name}() takes the name of one log, in quotes, and then options")
         log = self.read_log(str(arguments[0])) if arguments else self.latest_log()
         if not isinstance(log, FileLog):
-            log = FileLog(log, "the log", per_width=not self.width)
-            if self.width and "width" in method.options and "length" in given:
-                given.setdefault("width", self.width)
+            width = self.width()
+            log = FileLog(log, "the log", per_width=not width)
+            if width and "width" in method.options and "length" in given:
+                given.setdefault("width", width)
         if "window" in method.options and {"from", "to"} & set(given):
-            given["window"] = [given.pop("from", -1e9), given.pop("to", 1e9)]
+            given["window"] = [given.pop("from", -_FAR), given.pop("to", _FAR)]
+        if "window" in options:
+            raise InputError("in a deck, a window is written from= and to=")
         if any(isinstance(value, float) and math.isnan(value) for value in given.values()):
             raise ExtractionError("it uses a value that could not be extracted")
         method.check(given, as_flags=False)

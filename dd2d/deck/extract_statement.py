@@ -70,7 +70,15 @@ class ExtractStatement:
         if not name:
             raise InputError('EXTRACT needs name="..."')
         context.variables.assign(name, math.nan)
-        figures = Figures(context.workspace.log, self._latest_log, self._solving.log_names, self.squares)
+        figures = Figures(
+            read_log=context.workspace.log,
+            latest_log=self._latest_log,
+            run_logs=self._solving.log_names,
+            squares=self.squares,
+            width=lambda: self._structure.width,
+            warn=context.warn,
+            is_rehearsal=context.is_rehearsal,
+        )
         evaluator = Evaluator(self._latest_log, figures)
         value = evaluator.value(node)
         if isinstance(value, Curve):
@@ -80,7 +88,8 @@ class ExtractStatement:
             raise InputError("this is not one number or a curve: use max(), ave(), slope() or `y.val from` on it")
         if "outfile" in settings or "datafile" in settings:
             context.warn("extracted numbers all go to results.json, not to a file of their own")
-        self.record(name, value, FIGURES[figure][0] if figure else "", evaluator.failures, text)
+        unit = FIGURES[figure][0] if figure in FIGURES else evaluator.unit if figure else ""
+        self.record(name, value, unit, evaluator.failures, text)
 
     def record(self, name: str, value: float, unit: str, failures: Sequence[str] = (), text: str = "") -> None:
         context, result = self._context, self._context.workspace.result

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,21 +16,23 @@ from dd2d.plots import canvas, labels
 from dd2d.plots.labels import column_kind
 from dd2d.plots.scales import Choice, check_choice
 from dd2d.results.log import Log
+from dd2d.results.log_reader import is_measured, is_per_width
 from dd2d.results.sweeps import sweeps, swept_columns
 
 _NOISE = ("si", "sv")
 _PANEL = (4.8, 3.8)
+_MOST_LARGE_MARKERS = 60
 
 
 def draw_curves(
     ax: Axes, log: Log, *, x: str | None = None, y: Sequence[str] = (), scale: Choice = None, label: str = ""
 ) -> Axes:
-    """A line for each sweep and each column of `y`. Call it again on the same axes to overlay another log."""
+    """A line, or for a lab file markers, for each sweep and each column of `y`. Call it again to overlay a log."""
     check_choice(scale)
     _check(log, [*filter(None, [x]), *y])
     swept = swept_columns(log)
     x = x or swept[0]
-    y = y or _default_columns(log, x)[:1]
+    y = y or default_columns(log, x)[:1]
     is_log = scale == "log" or (scale is None and column_kind(y[0]) in _NOISE)
     for sweep in sweeps(log, x if column_kind(x) in ("v", "frequency", "time") else swept[0]):
         for column in y:
@@ -38,12 +41,12 @@ def draw_curves(
             words = [label, column if len(y) > 1 else "", *(_held(*item) for item in sweep.held.items())]
             name = labels.literal(", ".join(filter(None, words)))
             if len(rows):
-                ax.plot(log[x][rows], values, marker="o" if len(rows) < 12 else "", markersize=4, label=name)
+                ax.plot(log[x][rows], values, label=name, **_style(log, len(rows)))
     if is_log and any(np.isfinite(line.get_ydata()).any() for line in ax.lines):
         ax.set_yscale("log")
     if x == "frequency" and (log[x] > 0).any():
         ax.set_xscale("log")
-    y_label = labels.column_label(*y)
+    y_label = labels.column_label(*y, per_width=is_per_width(log))
     if is_log and (ax.get_ylabel().startswith("|") or any((log[column] < 0).any() for column in y)):
         name, bracket, unit = y_label.partition(" (")
         y_label = f"|{name}|{bracket}{unit}"
@@ -58,8 +61,9 @@ def draw_logs(
     plan: dict[tuple[str, str, Choice], list[tuple[str, list[str]]]] = {}
     for name, log in logs.items():
         _check(log, [*filter(None, [x]), *y], name)
+    for name, log in logs.items():
         for along in [x] if x else swept_columns(log):
-            columns = y or _default_columns(log, along)
+            columns = y or _measured_columns(log, along, logs) or default_columns(log, along)
             for kind in dict.fromkeys(map(column_kind, columns)):
                 alike = [column for column in columns if column_kind(column) == kind]
                 both = kind == "i" and along != "time" and not scale
@@ -67,8 +71,24 @@ def draw_logs(
                 for each in scales:
                     plan.setdefault((along, ",".join(alike), each), []).append((name, alike))
     for ax, ((along, _, each), members) in zip(canvas.panels(figure, len(plan), 2, _PANEL), plan.items(), strict=True):
-        for name, alike in members:
-            draw_curves(ax, logs[name], x=along, y=alike, scale=each, label=name if len(logs) > 1 else "")
+        are_mixed = len({is_per_width(logs[name]) for name, _ in members}) > 1
+        # Curves per um come last, so that theirs is the axis's unit.
+        for name, alike in sorted(members, key=lambda member: is_per_width(logs[member[0]])):
+            label = f"{name} (whole width)" if are_mixed and not is_per_width(logs[name]) else name
+            draw_curves(ax, logs[name], x=along, y=alike, scale=each, label=label if len(logs) > 1 else "")
+
+
+def _measured_columns(log: Log, x: str, logs: Mapping[str, Log]) -> list[str]:
+    """A simulation shows what was measured against `x`, so that the two share their panels."""
+    labs = [lab for lab in logs.values() if is_measured(lab) and not is_measured(log) and x in swept_columns(lab)]
+    return list(dict.fromkeys(column for lab in labs for column in default_columns(lab, x) if column in log))
+
+
+def _style(log: Log, points: int) -> dict[str, Any]:
+    if is_measured(log):
+        size = 4 if points <= _MOST_LARGE_MARKERS else 2
+        return {"marker": "o", "markersize": size, "linestyle": "", "markerfacecolor": "none", "markeredgewidth": 0.8}
+    return {"marker": "o" if points < 12 else "", "markersize": 4}
 
 
 def _check(log: Log, columns: Sequence[str], name: str = "the log") -> None:
@@ -80,7 +100,7 @@ def _check(log: Log, columns: Sequence[str], name: str = "the log") -> None:
             raise InputError(f"{name} has no column '{column}'{hint}")
 
 
-def _default_columns(log: Log, x: str) -> list[str]:
+def default_columns(log: Log, x: str) -> list[str]:
     """Noise if the log has it, else capacitance and conductance, else a current; each at its likeliest electrode."""
     electrode = x.removeprefix("v_")
 

@@ -52,12 +52,13 @@ def column_kind(column: str) -> str:
     return column.partition("_")[0]
 
 
-def column_label(*columns: str) -> str:
+def column_label(*columns: str, per_width: bool = True) -> str:
     """What an axis that carries these columns of a log is called."""
     kind, _, electrodes = columns[0].partition("_")
     if kind not in _QUANTITIES or any(column_kind(column) != kind for column in columns):
         return ", ".join(columns)
     quantity, unit = _QUANTITIES[kind]
+    unit = unit if per_width else re.sub("[/ ]um", "", unit)
     if len(columns) == 1 and electrodes:
         is_pair = kind in ("c", "g", "si", "sv")
         quantity = f"{quantity}, {electrodes.replace('_', '-')}" if is_pair else f"{electrodes} {quantity}"

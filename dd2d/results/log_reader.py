@@ -27,16 +27,20 @@ _OUR_START = re.compile(r"(?:(?:time|frequency|[a-z]+_[^\s,]+)[,\n])+(?:,*-?\d\.
 
 
 class FileLog(Log):
-    """A log that knows its name, and whether its currents and capacitances are per um of width."""
+    """A log that knows its name, whether its currents and capacitances are per um, and whether it is a lab's."""
 
-    def __init__(self, columns: Mapping[str, ArrayLike], name: str, *, per_width: bool) -> None:
+    def __init__(self, columns: Mapping[str, ArrayLike], name: str, *, per_width: bool, measured: bool = False) -> None:
         super().__init__(columns)
-        self.name, self.per_width = name, per_width
+        self.name, self.per_width, self.is_measured = name, per_width, measured
         self.doubts: dict[str, str] = {}  # why a column is missing, where the file nearly has it
 
 
 def is_per_width(log: Log) -> bool:
     return not isinstance(log, FileLog) or log.per_width
+
+
+def is_measured(log: Log) -> bool:
+    return isinstance(log, FileLog) and log.is_measured
 
 
 class _NoSuchColumnError(InputError):
@@ -84,7 +88,8 @@ def read_log(path: Path, chosen: Mapping[str, str | int] | None = None) -> FileL
     columns = {name: np.concatenate([p.get(name, gap) for p, gap in zip(parts, gaps, strict=True)]) for name in names}
     if "v_sb" in columns and "v_substrate" not in columns:
         columns["v_substrate"] = columns.get("v_source", 0.0) - columns.pop("v_sb")
-    log = FileLog(columns, str(path), per_width=_is_per_width(blocks[0].headers))
+    is_ours = all(header.text == header.name for header in blocks[0].headers) and any("_" in name for name in columns)
+    log = FileLog(columns, str(path), per_width=_is_per_width(blocks[0].headers), measured=not is_ours)
     log.doubts = doubts
     return log
 

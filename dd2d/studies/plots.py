@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dd2d.plots import canvas, labels
-from dd2d.plots.curves import _default_columns, draw_curves
+from dd2d.plots.curves import default_columns, draw_curves
 from dd2d.plots.scales import Choice
 from dd2d.results.log import Log
 from dd2d.results.sweeps import swept_columns
@@ -82,7 +82,7 @@ def overlay_picture(varied: Varied, logs: Sequence[Log | None]) -> bytes | None:
         return None
     longest = max(swept.values(), key=lambda log: len(next(iter(log.values()))))
     x = swept_columns(longest)[0]
-    panels: list[tuple[str, Choice]] = [(y, None) for y in _default_columns(longest, x)]
+    panels: list[tuple[str, Choice]] = [(y, None) for y in default_columns(longest, x)]
     if labels.column_kind(panels[0][0]) == "i" and x not in ("time", "v_drain"):  # those are read on linear axes
         panels.insert(0, (panels[0][0], "log"))
     swept = {case: log for case, log in swept.items() if {x, *dict(panels)} <= set(log)}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from dd2d.cli.picture_options import FILE, check_output, column_option, picture
 from dd2d.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from dd2d.results.cut import CutLine
     from dd2d.results.pieces import Pieces
 
-_FILE = click.Path(dir_okay=False, path_type=Path)
 _MAP_OPTIONS = ("mesh", "streamlines", "surface", "zoom")
 
 
@@ -53,16 +53,10 @@ def _cut(_context: click.Context, _option: click.Parameter, text: str | None) ->
     return CutLine(start=ends[:2], end=ends[2:])
 
 
-def _picture(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise click.BadParameter(f"'{path}' must end in .png, .pdf or .svg")
-    return path
-
-
 @click.command()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=_FILE)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
 @click.option("--field", metavar="F", multiple=True, help="The field to show, or `bands`. A cut may have several.")
-@click.option("--png", metavar="OUT", type=_FILE, callback=_picture, help="Write a .png, .pdf or .svg; no window.")
+@click.option("--png", metavar="OUT", type=FILE, callback=picture, help="Write a .png, .pdf or .svg; no window.")
 @click.option("--scale", type=click.Choice(["linear", "log"]), help="Override the scale of the colours or the y axis.")
 @click.option("--mesh", is_flag=True, help="Draw the mesh over the map.")
 @click.option("--streamlines", is_flag=True, help="Draw the current's flow over the map.")
@@ -70,12 +64,14 @@ def _picture(_context: click.Context, _option: click.Parameter, path: Path | Non
 @click.option("--zoom", metavar="X0,Y0,X1,Y1", callback=_zoom, help="Map only this box, in um.")
 @click.option("--at", metavar="VALUE", type=float, help="From a .pvd, take the solution nearest this swept value.")
 @click.option("--cut", metavar="LINE", callback=_cut, help="Plot along x=X, y=Y, X0,Y0,X1,Y1 (um), channel or across.")
-@click.option("--csv", metavar="OUT", type=_FILE, help="Write the cut or interface as CSV; - is standard output.")
+@click.option("--csv", metavar="OUT", type=FILE, help="Write the cut or interface as CSV; - is standard output.")
 @click.option("--barrier", is_flag=True, help="Print the source barrier's height and position.")
 @click.option("--x", metavar="COLUMN", help="A log's column for the x axis.  [default: what it sweeps]")
 @click.option("--y", metavar="COLUMN", multiple=True, help="A log's column for the y axis. May be repeated.")
+@click.option("--width", type=float, help="The width of the measured device, um, to draw its curves per um.")
+@column_option
 def view(files: tuple[Path, ...], png: Path | None, scale: Choice, **options: Any) -> None:
-    """Show solutions (.vtu), a saved sweep (.pvd) or logs.
+    """Show solutions (.vtu), a saved sweep (.pvd), logs or measured curves.
 
     \b
       dd2d view off.vtu                            the potential, in a window
@@ -84,12 +80,12 @@ def view(files: tuple[Path, ...], png: Path | None, scale: Choice, **options: An
       dd2d view off.vtu --cut channel              a band diagram
       dd2d view off.vtu --cut x=15nm --csv cut.csv
       dd2d view idvg_lin.log idvg_sat.log          I-V curves, overlaid
+      dd2d view idvg.log probe.csv --width 10      measured points on a simulated line
     """
     from dd2d.plots import viewing
 
     for output in filter(None, [png, options["csv"]]):
-        if output.suffix.lower() in (".vtu", ".pvd") or output.resolve() in [file.resolve() for file in files]:
-            raise InputError(f"writing {output} could overwrite a result: choose another name")
+        check_output(output, files)
     solution_files = [path for path in map(viewing.solution_file, files) if path]
     if len(solution_files) == len(files):
         _view_solutions(solution_files, png, scale, options)
@@ -113,9 +109,12 @@ def _refuse(options: dict[str, Any], names: tuple[str, ...], reason: str) -> Non
 def _view_logs(files: tuple[Path, ...], png: Path | None, scale: Choice, options: dict[str, Any]) -> None:
     from dd2d.plots import viewing
     from dd2d.plots.curves import draw_logs
-    from dd2d.results.log_reader import read_log
+    from dd2d.plots.measured import comparable
+    from dd2d.results.log_reader import read_logs
 
-    logs = dict(zip(viewing.short_names(files), map(read_log, files), strict=True))
+    if (width := options["width"]) is not None and not 0 < width < math.inf:
+        raise InputError(f"--width must be a positive number, not {width:g}")
+    logs = comparable(dict(zip(viewing.short_names(files), read_logs(files, options["columns"]), strict=True)), width)
     _refuse(options, (*_MAP_OPTIONS, "at", "cut", "csv", "barrier"), f"is for solutions, and {files[0]} is a log")
     x, y = options["x"] and options["x"].lower(), [name.lower() for name in options["y"] + options["field"]]
     viewing.present(lambda figure: draw_logs(figure, logs, x=x, y=y, scale=scale), png)
@@ -128,6 +127,8 @@ def _view_solutions(files: list[Path], png: Path | None, scale: Choice, options:
     from dd2d.results.cut import CutLine
 
     _refuse(options, ("x", "y"), "picks a log's column; for a line through a solution, use --cut x=X or --cut y=Y")
+    if options["columns"] or options["width"] is not None:
+        raise InputError("--column and --width are for measured curves, and these are solutions")
     if not any(path.suffix.lower() == ".pvd" for path in files):
         _refuse(options, ("at",), "picks a solution from a .pvd collection, and none is given")
     solutions = viewing.read_solutions(files, options["at"])

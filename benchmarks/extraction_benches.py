@@ -9,13 +9,15 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 import dd2d
+from dd2d import extract
 
 Q, PHI_T, EPS = 1.602176634e-19, 0.025852, 11.8 * 8.8541878128e-14
 TOX, DOPING, MU0, THETA, RS, OFFSET, VD = 10.0, 1e17, 400.0, 0.1, 400.0, 0.2, 0.05
 DIT, CV_RS, RATE = 2e11, 3e6, 1e3
 COX = 3.9 * 8.8541878128e-14 / (TOX * 1e-7)
 PHI_F = PHI_T * np.log(DOPING / 1.4471e10)
-VFB = 4.17 - 4.722802 - PHI_F
+MIDGAP = 4.722802  # the work function of intrinsic silicon, in V
+VFB = 4.17 - MIDGAP - PHI_F
 GAMMA = np.sqrt(2 * Q * EPS * DOPING) / COX
 DEBYE = np.sqrt(EPS * PHI_T / (Q * DOPING))
 MU_F0, ZETA, XI = 1 / (1 / 4320 + 1 / 1470), 1.3e-5, 2.1e-15  # Banqueri's model B at 300 K
@@ -80,7 +82,12 @@ class Theory:
     """Currents get 0.5% of noise and 10 fA, and capacitances 0.05%. An odd `seed` makes a p-channel, swept back."""
 
     def __init__(self, seed):
-        self._random, self.sign = np.random.default_rng(seed), -1 if seed % 2 else 1
+        self._random, self.sign, self._share = np.random.default_rng(seed), -1 if seed % 2 else 1, 5e-3
+
+    def quieter(self):
+        """With a tenth of the noise on a transfer curve."""
+        self._share /= 10
+        return self
 
     def _noisy(self, values, share, floor=0.0):
         return values * self._random.normal(1, share, len(values)) + self._random.normal(0, floor, len(values))
@@ -93,7 +100,12 @@ class Theory:
     def transfer(self, length, *, vbs=(0.0,), vd=VD, rs=RS, model="theta"):
         currents = [_transfer(length, vd, vb, rs, model) for vb in vbs]
         vg, vb = np.tile(GATE_SWEEP, len(vbs)), np.repeat(vbs, len(GATE_SWEEP))
-        return self._log(v_gate=vg, v_drain=vd, v_substrate=vb, i_drain=self._noisy(np.hstack(currents), 5e-3, 1e-14))
+        return self._log(
+            v_gate=vg, v_drain=vd, v_substrate=vb, i_drain=self._noisy(np.hstack(currents), self._share, 1e-14)
+        )
+
+    def current(self, length, vg, vd):
+        return ideal_current(np.array([vg]), length, vd=vd).item()
 
     def output(self, length, *, rs):
         vd = np.linspace(0.02, 1, 50)
@@ -105,6 +117,10 @@ class Theory:
         return self.transfer(length, model="banqueri"), self._log(
             v_gate=GATE_SWEEP, c_gate_channel=self._noisy(cgc, 5e-4)
         )
+
+    def mobility(self, length, sizes):
+        field = np.linspace(1e5, 1e6, 100)
+        return field, self._noisy(banqueri(field), 5e-3)
 
     def cv(self, kind, *, dit=0.0):
         return self._log(v_gate=CV_SWEEP, c_gate_gate=self._noisy(ideal_capacitance(CV_SWEEP, kind, dit), 5e-4))
@@ -186,20 +202,39 @@ def _mosfet(length, rs, model, solves):
     return _run(f"set l={length}\n{_MOSFET}{contacts}{_MODELS[model]}\nsolve init\n{solves}")
 
 
+def simulated_p_channel(length):
+    """The transfer curve of the transistor's mirror image, in which holes move as its electrons do."""
+    device = _MOSFET.replace("p.type", "was.p").replace("n.type", "p.type").replace("was.p", "n.type")
+    device = device.replace("workfunction=4.17", f"workfunction={2 * MIDGAP - 4.17}")
+    contacts = "".join(f"contact name={name} resistance={RS / 2}\n" for name in ("source", "drain"))
+    solves = f"solve init\nsolve vdrain={-VD}\n{_sweep(-GATE_SWEEP[::-1])}"
+    return _run(f"set l={length}\n{device}{contacts}mobility mup={MU0} theta={THETA}\n{solves}")
+
+
 class Simulation:
     sign = 1
 
+    def quieter(self):
+        return self
+
     def transfer(self, length, *, vbs=(0.0,), vd=VD, rs=RS, model="theta"):
-        # Only the long device is asked about its threshold region.
-        gates = GATE_SWEEP if length > 2 else np.round(np.r_[0.5:3.01:0.125], 6)
+        # Only the usual long device is asked about its threshold region, and only at low drain bias about the rest.
+        gates = GATE_SWEEP if length > 2 and rs == RS else np.round(np.r_[0.5:3.01:0.125], 6)
+        gates = gates if vd == VD else gates[gates < 1.11]
         logs = [_mosfet(length, rs, model, f"solve vdrain={vd} vsubstrate={vb}\n{_sweep(gates)}") for vb in vbs]
         return dd2d.Log({name: np.hstack([log[name] for log in logs]) for name in logs[0]})
+
+    def current(self, length, vg, vd):
+        return _mosfet(length, RS, "theta", f"log outfile=a\nsolve vgate={vg} vdrain={vd}")["i_drain"].item()
 
     def output(self, length, *, rs):
         return _mosfet(length, rs, "plain", "solve vgate=3\nlog outfile=a\nsolve name=drain vstep=0.1 vfinal=1")
 
     def split(self, length):
         return [_mosfet(length, RS, "banqueri", f"solve vdrain={VD}\n{_sweep(GATE_SWEEP, 'qscv')}")] * 2
+
+    def mobility(self, length, sizes):
+        return extract.split_cv(*self.split(length), **sizes).table
 
     def cv(self, kind, *, dit=0.0):
         traps = f"inttrap amphoteric spectrum=uniform density={dit}\n" if dit else ""

@@ -13,7 +13,6 @@ from extraction_benches import (
     MU_F0,
     OFFSET,
     PHI_F,
-    PHI_T,
     RATE,
     RS,
     THETA,
@@ -86,11 +85,14 @@ def _selmi(bench):
     return extract.selmi(bench.output(1.0, rs=BIG_RS), vt=bench.sign * vts[0], body_slope=(vts[1] - vts[0]) / 0.1)
 
 
-def _terms(bench):
-    field = np.linspace(1e5, 1e6, 100)
-    if hasattr(bench, "_noisy"):
-        return extract.mobility_terms((field, bench._noisy(banqueri(field), 5e-3)))
-    return extract.mobility_terms(extract.split_cv(*bench.split(LONG), **SIZES).table)
+def _on_off(bench):
+    """Between the sweep's steps, as a share of the bench's own current there."""
+    found = extract.on_off(bench.transfer(LONG, vd=1.0), vg_on=bench.sign * 1.02, vg_off=bench.sign * 0.11)
+    return {name: found[name] / bench.current(LONG, vg, 1.0) for name, vg in (("ion", 1.02), ("ioff", 0.11))}
+
+
+def _mountain(bench, **device):
+    return extract.mountain(*(bench.transfer(each, **device) for each in (1.0, LONG)), lengths=[1.0, LONG])
 
 
 _MOBILITIES = {"mobility at 0.25 MV/cm": Known(1, 0.05), "mobility at 0.5 MV/cm": Known(1, 0.05)}
@@ -113,10 +115,7 @@ CASES = {
         lambda bench: extract.dibl(bench.transfer(LONG), bench.transfer(LONG, vd=1.0), length=LONG),
         {"dibl": Known(1000 * (_AT_LEVEL[0] - _AT_LEVEL[1]) / (1 - VD), 0.25)},
     ),
-    "on-off": (
-        lambda bench: extract.on_off(bench.transfer(LONG, vd=1.0)),
-        {"ion": Known(_ID_HIGH[200], 0.05), "ioff": Known(_ID_HIGH[0], 0.15)},
-    ),
+    "on-off": (_on_off, {"ion": Known(1, 0.02), "ioff": Known(1, 0.02)}),
     "transconductance": (_long(extract.transconductance), {"gm": Known(_GM[_PEAK], 0.03)}),
     "body-factor": (
         lambda bench: extract.body_factor(bench.transfer(LONG, vbs=BIASES), tox=TOX),
@@ -131,9 +130,10 @@ CASES = {
         {"mu0": Known(MU0, 0.1), "theta": Known(THETA, 0.25), **_GEOMETRY},
     ),
     "laux": (_lengths(extract.laux, LENGTHS), _GEOMETRY),
-    "mountain": (
-        lambda bench: extract.mountain(*(bench.transfer(each, vbs=BIASES) for each in (1.0, LONG)), lengths=[1, LONG]),
-        _GEOMETRY,
+    "mountain": (lambda bench: _mountain(bench, vbs=BIASES), _GEOMETRY),
+    "mountain, large Rs and less noise": (
+        lambda bench: _mountain(bench.quieter(), vbs=BIASES[::2], rs=BIG_RS, model="plain"),
+        _GEOMETRY | {"rs": Known(BIG_RS, 0.25)},
     ),
     "peng": (_lengths(extract.peng, [1.0, LONG]), _GEOMETRY),
     "whitfield": (_lengths(extract.whitfield, [1.0, LONG]), _GEOMETRY),
@@ -147,7 +147,10 @@ CASES = {
         lambda bench: _at_fields(extract.moderate_inversion(bench.split(LONG)[0], tox=TOX, **SIZES, **_ETA)),
         _MOBILITIES,
     ),
-    "mobility-terms": (_terms, {"mu_f0": Known(MU_F0, 0.25), "zeta": Known(ZETA, 0.25), "xi": Known(XI, 0.1)}),
+    "mobility-terms": (
+        lambda bench: extract.mobility_terms(bench.mobility(LONG, SIZES)),
+        {"mu_f0": Known(MU_F0, 0.25), "zeta": Known(ZETA, 0.25), "xi": Known(XI, 0.1)},
+    ),
     "accumulation": (_cv(extract.accumulation, "high"), {"tox": Known(TOX, 0.04)}),
     "mcnutt-sah": (_cv(extract.mcnutt_sah, "low"), {"tox": Known(TOX, 0.005)}),
     "ricco": (
