@@ -1,9 +1,11 @@
-"""The true errors of `mesh auto` and of each template's own mesh, and how well `--verify-mesh` estimates the latter.
+"""On each template of `dd2d new`, the true errors of `mesh auto` and of the template's own mesh, and how well
+`--verify-mesh` estimates them.
 
-    python benchmarks/mesh_accuracy.py [--cache FILE] [DECK...]
+    python benchmarks/mesh_accuracy.py [--cache FILE] [--quick] [KIND[-p]...]
 
 A template's sweeps are cut down to the few points that its figures need. The converged value of a figure is the
-parabola in the cell size through the template's mesh with each edge cut in 2, 3 and 4, taken at size 0.
+parabola in the cell size through the template's mesh with each edge cut in 2, 3 and 4, taken at size 0. A parabola
+magnifies scatter, so if those three values are not monotonic it is the line through the first and the last.
 """
 
 import argparse
@@ -13,83 +15,89 @@ import re
 from pathlib import Path
 
 import numpy as np
+from click.testing import CliRunner
 
+from dd2d.cli.commands.new import KINDS, new
 from dd2d.deck.runner import Job, Silent
 from dd2d.deck.source import Source
 from dd2d.results.mesh_error import PARTS, estimate
 
-DECKS = Path(__file__).parent.parent / "decks"
+TEMPLATES = [kind + polarity for polarity in ("", "-p") for kind in KINDS]
 REFERENCE_PARTS = (2, 3, 4)
-CAPACITANCES = """
-log outfile=cv.log
-solve name=gate vgate=-2 vstep=1 vfinal=2 qscv
-extract name="c_accumulation" y.val from curve(v."gate", c."gate""gate") where x.val=-2
-extract name="c_depletion" y.val from curve(v."gate", c."gate""gate") where x.val=0
-extract name="c_inversion" y.val from curve(v."gate", c."gate""gate") where x.val=2
-"""
+
+
+def template(name: str) -> str:
+    return CliRunner().invoke(new, [name.removesuffix("-p"), "-", "--type", "p" if name.endswith("-p") else "n"]).stdout
 
 
 def solve(deck: str, parts: int, cache: Path | None) -> dict[str, float]:
+    """The cache goes by the deck and its nodes, so it outlasts a change to the mesher, but not one to the models."""
+    [mesh] = Job(Source.of(deck.partition("solve init")[0] + "save outfile=mesh.vtu")).run(Silent()).solutions.values()
     known = json.loads(cache.read_text()) if cache and cache.exists() else {}
-    key = f"{hashlib.sha256(deck.encode()).hexdigest()[:16]}/{parts}"
+    key = f"{hashlib.sha256(deck.encode() + mesh.points.tobytes()).hexdigest()[:16]}/{parts}"
     if key not in known:
-        result = Job(Source.of(deck + "\nsave outfile=last.vtu\n"), parts=parts).run(Silent())
-        known[key] = {**result.extracted, "nodes": len(result.solutions["last.vtu"].points)}
+        known[key] = {**Job(Source.of(deck), parts=parts).run(Silent()).extracted, "nodes": len(mesh.points)}
         if cache:
             cache.write_text(json.dumps(known))
     return known[key]
 
 
 def shortened(deck: str, cache: Path | None) -> str:
-    deck = deck.replace("\nquit", "")
-    device = deck[: deck.index("solve init")]
     if "name=drain" not in deck:
-        return deck if "extract" in deck else device + CAPACITANCES
+        return deck
     figures = solve(deck, 1, cache)
-    linear = figures.get("vt_lin") or figures["vt"]
-    saturated, sign = figures.get("vt_sat", linear), np.sign(linear)
-    supply = "$vdd" if "vdd" in deck else "1"
 
-    def threshold(name: str, near: float) -> str:
-        sweep = f"solve name=gate vgate={near - 0.02:.2f} vstep=0.02 nsteps=2"
+    def threshold(name: str) -> str:
+        sweep = f"solve name=gate vgate={figures[name] - 0.02:.2f} vstep=0.02 nsteps=2"
         return f'log outfile={name}.log\n{sweep}\nlog off\nextract name="{name}" vt\n'
 
     def current(name: str, gate: str) -> str:
         return f'log outfile={name}.log\nsolve vgate={gate}\nlog off\nextract name="{name}" max(abs(i."drain"))\n'
 
     return (
-        f"{device}solve vdrain={sign}*0.05\n{current('_low', '0')}{current('_high', f'{sign}*0.05')}"
-        f'extract name="ss" 50/log10($_high/$_low)\n{threshold("vt_lin", linear)}'
-        f"solve vdrain={sign}*{supply}\n{current('ioff', '0')}{threshold('vt_sat', saturated)}"
-        f'extract name="dibl" 1000*abs($vt_lin - $vt_sat)/({supply} - 0.05)\n{current("ion", f"{sign}*{supply}")}'
+        f"{deck.partition('solve init')[0]}solve init\nsolve vdrain=$sign*0.05\n{threshold('vt_lin')}"
+        f"solve vdrain=$sign*$vdd\n{threshold('vt_sat')}{current('ion', '$sign*$vdd')}"
     )
 
 
-def shown(name: str, error: float, converged: float) -> str:
-    return f"{error * 1000:+.2f} mV" if name.startswith("v") else f"{error / abs(converged) * 100:+.3f}%"
+def extrapolated(values: list[float]) -> float:
+    sizes = 1 / np.array(REFERENCE_PARTS)
+    is_monotonic = np.diff(values).prod() > 0
+    return (np.polyfit(sizes, values, 2) if is_monotonic else np.polyfit(sizes[::2], values[::2], 1))[-1]
 
 
-def report(path: Path, cache: Path | None) -> None:
-    deck = shortened(path.read_text(), cache)
-    runs = {parts: solve(deck, parts, cache) for parts in sorted({*PARTS, *REFERENCE_PARTS})}
-    auto = solve(re.sub(r"(?m)^mesh\b", "mesh auto", deck), 1, None)
-    print(f"{path.name}: {runs[1]['nodes']} nodes, and {auto['nodes']} with mesh auto")
-    for name in [name for name in auto if name != "nodes" and not name.startswith("_")]:
-        finest = [runs[parts][name] for parts in REFERENCE_PARTS]
-        converged = np.polyfit(1 / np.array(REFERENCE_PARTS), finest, 2)[-1]
-        true, found = runs[1][name] - converged, estimate([runs[parts][name] for parts in PARTS])
-        print(
-            f"  {name:14} {converged:12.6g}   auto {shown(name, auto[name] - converged, converged):>9}"
-            f"   own mesh {shown(name, true, converged):>9}   estimate/true {found.error / true:5.2f}"
-            f"   order {f'{found.order:.1f}' if found.order else 'none'}",
-            flush=True,
-        )
+def error_on(deck: str, name: str, converged: float, cache: Path | None, verifies: bool) -> str:
+    true = solve(deck, 1, cache)[name] - converged
+    shown = f"{true * 1000:+6.2f} mV" if name.startswith("v") else f"{true / abs(converged) * 100:+8.3f}%"
+    if not verifies:
+        return shown
+    found = estimate([solve(deck, parts, cache)[name] for parts in PARTS])
+    return f"{shown}  estimate/true {found.error / true:5.2f}  order {f'{found.order:.1f}' if found.order else '  -'}"
+
+
+def report(kind: str, cache: Path | None, is_quick: bool) -> None:
+    own = shortened(template(kind), cache)
+    auto = re.sub(r"(?m)^mesh\b", "mesh auto", own)
+    finest = [solve(own, parts, cache) for parts in REFERENCE_PARTS]
+    print(f"{kind}: {finest[0]['nodes']} nodes, and {solve(auto, 1, cache)['nodes']} with mesh auto")
+    for name in finest[0]:
+        values = [run[name] for run in finest]
+        if len(set(values)) > 1:
+            converged = extrapolated(values)
+            print(
+                f"  {name:8} {converged:12.6g} | own {error_on(own, name, converged, cache, True)}"
+                f" | auto {error_on(auto, name, converged, cache, not is_quick)}",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("decks", nargs="*", type=Path, default=sorted(DECKS.glob("*.in")))
-    parser.add_argument("--cache", type=Path, help="keeps the runs on the templates' own meshes")
+    parser.add_argument("kinds", nargs="*", default=TEMPLATES, metavar="KIND", help=", ".join(TEMPLATES))
+    parser.add_argument("--cache", type=Path, help="keeps the runs, to be used again")
+    parser.add_argument("--quick", action="store_true", help="does not verify the automatic meshes, which is slowest")
     arguments = parser.parse_args()
-    for path in arguments.decks:
-        report(path, arguments.cache)
+    if unknown := set(arguments.kinds) - set(TEMPLATES):
+        parser.error(f"no template {min(unknown)}: choose from {', '.join(TEMPLATES)}")
+    for kind in arguments.kinds:
+        report(kind, arguments.cache, arguments.quick)

@@ -39,6 +39,20 @@ def test_lines_lie_on_every_bound_and_crowd_under_interfaces():
     assert not dd2d.run(FILM).warnings
 
 
+def test_a_long_channel_is_cut_evenly_and_its_depletion_layer_by_the_debye_length():
+    x, y = lines_of("""mesh auto
+    region oxide x.min=-0.5 x.max=1.5 y.min=-0.01 y.max=2
+    region silicon y.min=0
+    electrode name=gate top x.min=0 x.max=1
+    electrode name=substrate bottom
+    doping p.type conc=1e17
+    """)
+    debye = np.sqrt(EPS_SI * KT / (Q * 1e17)) * 1e4
+    depletion = debye * np.sqrt(4 * np.log(1e17 / NI))
+    assert np.diff(x[(x >= 0) & (x <= 1)]).max() <= 1 / 64 < np.diff(x).max()
+    assert np.diff(y[(y >= 0) & (y <= depletion)]).max() <= 1.001 * debye < np.diff(y).max()
+
+
 def test_abrupt_doping_has_exactly_its_dose():
     geometry = Geometry(device_of(FILM))
     dose = geometry.site_average(geometry.device.donors) @ geometry.site_volumes

@@ -19,17 +19,21 @@ from dd2d.structure.doping import Profile
 from dd2d.structure.grading import Demand, distinct_lines, graded_lines
 from dd2d.structure.grid import triangulate
 
-GROWTH = 0.2
-_GROWTH_IN_ONE_DIMENSION = 0.05  # where nodes cost next to nothing
-# Under a channel's surface: the first cell, and the cells over the depth in which carriers are confined.
-_SURFACE_CELL, _CONFINED_CELL, _CONFINED_DEPTH = 1e-4, 2e-4, 2e-3
+# A cell is larger than a demand by this part of its distance from it. In one dimension, nodes cost next to nothing.
+_GROWTH, _GROWTH_BELOW_CHANNEL, _GROWTH_IN_ONE_DIMENSION = 0.3, 0.45, 0.05
+# Depths under a channel's surface, with the cell size down to each. The last is that of quantum confinement.
+_UNDER_SURFACE = ((0.0, 6e-5), (6e-4, 1e-4), (2e-3, 2e-4))
+_DEPLETION_DEPTH = 8  # Debye lengths, at threshold
+_COARSEST_SURFACE_CELL = 4e-3
 _THIN_FILM = 0.02  # confines carriers at both of its surfaces, gated or not
 _FINEST_JUNCTION_CELL = 2.5e-4
 _DEBYE_AT_UNIT_DOPING = 410.7 / CM_PER_UM  # sqrt(eps kT / q^2 N) for silicon at 300 K, with N = 1 cm^-3
-_CELLS_ACROSS_SEMICONDUCTOR, _CELLS_ACROSS_INSULATOR = 8, 4
-_CELLS_IN_TAIL_LENGTH = 4
-# The field is singular at an electrode's edge. A cell there is this part of the gap to the silicon, or of the contact.
-_GATE_EDGE, _CONTACT_EDGE = 1 / 5, 1 / 12
+_CELLS_ACROSS_SEMICONDUCTOR, _CELLS_ACROSS_INSULATOR = 5, 3
+_CELLS_IN_TAIL_LENGTH = 3
+# With velocity saturation, the current's error is of first order in the cells along the channel.
+_CELLS_ALONG_CHANNEL, _FINEST_CHANNEL_CELL = 64, 1e-3
+# The field is singular at an electrode's edge. A cell there is this part of the gap to a conductor, or of the contact.
+_GATE_EDGE, _CONTACT_EDGE = 1 / 10, 1 / 10
 
 
 def sketch_grid(bounds: tuple[list[float], list[float]]) -> DeviceBuilder:
@@ -40,12 +44,16 @@ def sketch_grid(bounds: tuple[list[float], list[float]]) -> DeviceBuilder:
 def fitted_grid(sketch: DeviceBuilder, barriers: Collection[str], factor: float) -> tuple[Floats, Floats]:
     """The x and y lines. `barriers` names the electrodes that have a work function, and `factor` scales the cells."""
     x, y = _Direction(sketch, 0, barriers), _Direction(sketch, 1, barriers)
-    growth = _GROWTH_IN_ONE_DIMENSION if x.is_uniform or y.is_uniform else GROWTH
-    return x.graded(growth, factor), y.graded(growth, factor)
+    is_line = x.is_uniform or y.is_uniform
+    return x.graded(y.along_channels(), is_line, factor), y.graded(x.along_channels(), is_line, factor)
+
+
+def _debye_length(concentration: float) -> float:
+    return _DEBYE_AT_UNIT_DOPING / math.sqrt(max(concentration, 1))
 
 
 def _screening_cell(concentration: float) -> float:
-    return max(_DEBYE_AT_UNIT_DOPING / math.sqrt(max(concentration, 1)) / 2, _FINEST_JUNCTION_CELL)
+    return max(_debye_length(concentration) / 2, _FINEST_JUNCTION_CELL)
 
 
 class _Direction:
@@ -64,26 +72,36 @@ class _Direction:
         self._nodes = np.arange(nx * ny).reshape(nx, ny).swapaxes(0, axis)
         self._electrodes = {e.name: np.isin(self._nodes, e.nodes) for e in sketch.terminals()}
         self._metal: Mask = sum(self._electrodes.values(), np.zeros(self._nodes.shape)) > 0
+        self._profiles = [(profile, regions) for profile, _, regions in sketch.profiles if profile.concentration]
+        self._background = min((profile.concentration for profile, _ in self._profiles), default=0)
 
         self._steps: list[float] = []  # where doping is abrupt
+        self._channels = np.zeros((len(self._lines), self._regions.shape[1]), dtype=int)  # 1 on a channel's faces
         self._of_fields = set(self._electrode_edges())
         self._of_carriers = {*self._surfaces(), *self._schottky_contacts(), *self._doping()}
         is_radius = sketch.is_cylindrical and axis == 0 and self._lines[0] > 0
         self.is_uniform = not (len(self._lines) > 3 or self._of_carriers or is_radius or self._has_flow())
 
-    def graded(self, growth: float, factor: float) -> Floats:
+    def along_channels(self) -> set[Demand]:
+        """The demands on the other axis."""
+        changes = np.nonzero(np.diff(self._channels, prepend=0, append=0))[1]
+        spans = self._sketch.lines[1 - self._axis][changes].reshape(-1, 2)
+        return {Demand(a, b, max((b - a) / _CELLS_ALONG_CHANNEL, _FINEST_CHANNEL_CELL)) for a, b in spans}
+
+    def graded(self, channels: set[Demand], is_line: bool, factor: float) -> Floats:
         low, high = self._lines[[0, -1]]
         if self.is_uniform:
             return np.array([low, high])
         has_carriers = np.asarray(self._semiconductor.any(axis=1))
-        fewest = _CELLS_ACROSS_SEMICONDUCTOR * GROWTH / growth
-        largest = Demand(low, high, np.diff(self._lines)[has_carriers].sum() / fewest)
+        growth = _GROWTH_BELOW_CHANNEL if self._channels.any() and not channels else _GROWTH
+        growth, fineness = (_GROWTH_IN_ONE_DIMENSION, _GROWTH / _GROWTH_IN_ONE_DIMENSION) if is_line else (growth, 1)
+        largest = Demand(low, high, np.diff(self._lines)[has_carriers].sum() / _CELLS_ACROSS_SEMICONDUCTOR / fineness)
         spans = [np.array([low])]
         for start, stop in pairwise(distinct_lines([*self._lines[::2], *self._steps], low, high)):
             if has_carriers[np.searchsorted(self._lines, (start + stop) / 2) - 1]:
-                demands = {largest, *self._of_carriers}
+                demands = {largest, *channels, *self._of_carriers}
             else:
-                demands = {Demand(start, stop, (stop - start) / _CELLS_ACROSS_INSULATOR * growth / GROWTH)}
+                demands = {Demand(start, stop, (stop - start) / _CELLS_ACROSS_INSULATOR / fineness)}
             spans.append(graded_lines(start, stop, demands | self._of_fields, growth, factor))
         return np.concatenate(spans)
 
@@ -116,25 +134,31 @@ class _Direction:
             if not gap:
                 continue
             place, depth = self._lines[line], self._run(self._semiconductor, line, column, -sense)[0]
-            is_channel = depth <= _THIN_FILM or (is_gated and gap <= 4 * thinnest)
-            if is_channel and not self._poly[line - (sense > 0), column]:
-                yield Demand(place, place, _SURFACE_CELL)
-                yield Demand(place, place - sense * _CONFINED_DEPTH, _CONFINED_CELL)
+            is_channel = is_gated and gap <= 4 * thinnest
+            if (is_channel or depth <= _THIN_FILM) and not self._poly[line - (sense > 0), column]:
+                self._channels[line, column] = is_channel
+                debye = _debye_length(self._doping_at(place - sense * depth / 1000, column))
+                for reach, size in (*_UNDER_SURFACE, (_DEPLETION_DEPTH * debye, debye)):
+                    yield Demand(place, place - sense * reach, size)
             elif is_gated:
-                yield Demand(place, place, min(gap / 10, 2 * _CONFINED_DEPTH))
+                yield Demand(place, place, min(gap / 10, _COARSEST_SURFACE_CELL))
+
+    def _doping_at(self, place: float, column: int) -> float:
+        point = [place, self._sketch.lines[1 - self._axis][column : column + 2].mean()]
+        return abs(self._sketch.net_doping_at(point[self._axis], point[1 - self._axis]))
 
     def _electrode_edges(self) -> Iterator[Demand]:
         touching = np.pad(self._semiconductor, 1).astype(int)
         touching = touching[:-1, :-1] + touching[1:, :-1] + touching[:-1, 1:] + touching[1:, 1:]
-        silicon = self._sketch.points[self._nodes[touching > 0]]
         for nodes in self._electrodes.values():
+            conductors = self._sketch.points[self._nodes[(touching > 0) | (self._metal & ~nodes)]]
             around = np.pad(nodes, 1, mode="edge")
             corners = nodes & ~(around[:-2, 1:-1] & around[2:, 1:-1]) & ~(around[1:-1, :-2] & around[1:-1, 2:])
             contact = self._sketch.points[self._nodes[nodes & (touching > 0)]]
             # A contact that ends where the semiconductor does is not singular.
             for point in self._sketch.points[self._nodes[corners & (touching != 1)]]:
                 place = point[self._axis]
-                gap = np.hypot(*(silicon - point).T).min(initial=np.ptp(self._lines))
+                gap = np.hypot(*(conductors - point).T).min(initial=np.ptp(self._lines))
                 if not len(contact):
                     yield Demand(place, place, gap * _GATE_EDGE)
                 elif not gap:
@@ -151,23 +175,21 @@ class _Direction:
                     yield Demand(self._lines[line], self._lines[line], _FINEST_JUNCTION_CELL)
 
     def _doping(self) -> Iterator[Demand]:
-        profiles = [(profile, regions) for profile, _, regions in self._sketch.profiles if profile.concentration]
-        background = min((profile.concentration for profile, _ in profiles), default=0)
-        for profile, regions in profiles:
-            yield from self._edges_of(profile, background)
+        for profile, regions in self._profiles:
+            yield from self._edges_of(profile)
             if regions is not None:
                 doped = self._semiconductor & np.isin(self._regions, regions)
                 for line, _, _ in self._faces(doped, self._semiconductor & ~doped):
                     yield Demand(self._lines[line], self._lines[line], _screening_cell(profile.concentration))
 
-    def _edges_of(self, profile: Profile, background: float) -> Iterator[Demand]:
+    def _edges_of(self, profile: Profile) -> Iterator[Demand]:
         """A tail is followed until it has fallen to the lightest doping, and for three to six decades."""
         spanned = np.flatnonzero(self._semiconductor.any(axis=1))
         if not len(spanned):
             return
         low, high = self._lines[[spanned[0], spanned[-1] + 1]]
         length = profile.lengths[self._axis]
-        reach = length * math.sqrt(math.log(np.clip(profile.concentration / background, 1e3, 1e6)))
+        reach = length * math.sqrt(math.log(np.clip(profile.concentration / self._background, 1e3, 1e6)))
         for edge, sense in ((profile.box.low[self._axis], -1), (profile.box.high[self._axis], 1)):
             ends = sorted([edge, edge + sense * reach])
             if ends[1] <= low + 1e-7 or ends[0] >= high - 1e-7:
