@@ -221,7 +221,8 @@ class Simulation:
         # Only the usual long device is asked about its threshold region, and only at low drain bias about the rest.
         gates = GATE_SWEEP if length > 2 and rs == RS else np.round(np.r_[0.5:3.01:0.125], 6)
         gates = gates if vd == VD else gates[gates < 1.11]
-        logs = [_mosfet(length, rs, model, f"solve vdrain={vd} vsubstrate={vb}\n{_sweep(gates)}") for vb in vbs]
+        sweeps = {vb: _sweep(gates[::2] if vb and len(gates) > 40 else gates) for vb in vbs}
+        logs = [_mosfet(length, rs, model, f"solve vdrain={vd} vsubstrate={vb}\n{sweeps[vb]}") for vb in vbs]
         return dd2d.Log({name: np.hstack([log[name] for log in logs]) for name in logs[0]})
 
     def current(self, length, vg, vd):

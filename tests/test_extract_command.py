@@ -116,6 +116,18 @@ def test_an_unsuitable_cv_curve_gets_no_number(name, rows, area, message):
         getattr(extract, name)((CV_SWEEP[rows], ideal_capacitance(CV_SWEEP[rows], "high")), area=area)
 
 
+def test_coarse_steps_and_missing_readings_are_told(cli):
+    assert "steps near threshold are 0.2 V" in extract.fowler_hartstein((VG[::8], current()[::8])).warnings[0]
+    Path("gap.csv").write_text(csv_text({"Vg": VG, "Id": np.where(VG == 2, np.nan, current())}))
+    assert "1 row(s) lack a reading" in extract.y_function("gap.csv", vd=0.01).warnings[0]
+
+
+def test_of_several_curves_the_unsuitable_one_is_named(cli):
+    write_log("on.log")
+    write_log("off.log", i_drain=1e-20 * np.exp(VG / 0.2))
+    assert "off.log: " in cli("extract", "laux", "on.log", "off.log", "--lengths", "1,2").stderr
+
+
 def test_a_measured_curve_lands_on_its_simulation(cli):
     write_lab_file("iv.csv")
     write_log("sim.log", c_gate_gate=1e-15 + 0 * VG)

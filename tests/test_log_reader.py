@@ -34,6 +34,10 @@ def load(tmp_path):
         "Vg,Id (uA)\n0 V,1 nA\n500 mV,2.5\n1.25V,15u\n",
         "sep=;\nUgs in V;ID (MA);\n0;1e-6;\n0.5;0.0025;\n# paused\n1.25;0.015;\n",
         'v(gate),|Id| (nanoamps)\n0,1\n0.5,"2,500"\n1.25,"15,000"\n',
+        "Vg;Id\n0;1.000e-9\n0,5;2.500e-6\n1,25;1.500e-5\n",
+        "TestParameter, VName, Vg, Vd, Vs\nTestParameter, Bias, 0, 0.1, 0\nDataName, Vg, Id\nDataValue, 0, 1E-09\n"
+        "DataValue, 0.5, 2.5E-06\nDataValue, 1.25, 1.5E-05\nDimension1, 3, 3\n",
+        "Vg,Vs\n3,0\nVg,Id\n0,1e-9\n0.5,2.5e-6\n1.25,1.5e-5",
         "V_G,I_D\n0,1e-9\n0.5,2.5e-6\n1.25,1.5e-5",
     ],
 )
@@ -124,6 +128,9 @@ def test_unclear_columns_are_refused_until_chosen(load, text, columns):
         ("Dear all,\nthe data follow\n", "no table"),
         ("Vg,Id\n0,1\n1,2x\n2,3\n", ":3: '2x' is not a number"),
         ("Vg,Id\n0,1\n1..5,2\n2,3\n", ":3: '1..5' is not a number"),
+        ("Vg,Id\n(0.5),1\n0,2\n1,3\n", r":2: '\(0.5\)' is not a number"),
+        ("Vg,Id\n0,1\n1,2\n2.5-,3\n", ":4: '2.5-' is not a number"),
+        ("Vg;Id\n0,5;0.25\n1,5;1.250\n", ":3: .* the point in '1.250'"),
         ("Vg,Id\n0,1\n0,5,2,5\n", ":3: 4 values under 2"),
         ("Vg;Id\n1;1,234\n2;2,345\n", "decimals or thousands"),
     ],

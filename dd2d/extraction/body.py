@@ -31,6 +31,7 @@ from dd2d.physics.constants import CM_PER_UM, Q
 
 _GROUP = "Substrate bias"
 _USUAL_PHI = 0.8  # V
+_ROOT_AXIS = "√(2φF + Vsb) (√V)"
 _Way = Literal["quasi-constant-current", "linear-extrapolation"]
 Way = Annotated[_Way, Help("How to find each VT. The first needs the curves to reach below threshold.")]
 
@@ -63,7 +64,7 @@ def body_factor(
         values,
         fit=fit_of(biases, vts, line(roots)),
         table={"v_substrate": (biases, "V"), "vt": (sign * vts, "V")},
-        panels=[Panel("√(2φF + Vsb) (√V)", "VT (V)", traces)],
+        panels=[Panel(_ROOT_AXIS, "VT (V)", traces)],
     )
 
 
@@ -93,7 +94,10 @@ def body_profile(
         {"doping": (float(np.median(doping)), "cm^-3")},
         fit=fit_of(depths / CM_PER_UM, vts[1:], line_through(roots, vts)(roots)[1:], "um"),
         table={"depth": (depth, "um"), "doping": (doping, "cm^-3")},
-        panels=[Panel("Depth (um)", "Doping (cm^-3)", [Trace(depth, doping)], log_y=True)],
+        panels=[
+            Panel("Depth (um)", "Doping (cm^-3)", [Trace(depth, doping)], log_y=True),
+            Panel(_ROOT_AXIS, "VT (V)", [Trace(roots, curves[0].polarity * vts)]),
+        ],
     )
 
 
@@ -106,8 +110,11 @@ def _against_root(
 ) -> tuple[float, Floats, Floats]:
     """2 phi_F, sqrt(2 phi_F + Vsb), and VT as for an n-channel. Each depends weakly on the others."""
     biases, phi = np.array([curve.reverse_bias for curve in curves]), _USUAL_PHI
-    vts = np.array([curve.polarity * by_tangent(curve)["vt"] for curve in curves])
-    gains = [strong_inversion(curve).gain for curve in curves] if way == "quasi-constant-current" else []
+    vts, gains = np.zeros(len(curves)), []
+    for index, curve in enumerate(curves):
+        with curve.blamed():
+            vts[index] = curve.polarity * by_tangent(curve)["vt"]
+            gains += [strong_inversion(curve).gain] if way == "quasi-constant-current" else []
     for _ in range(5):
         if biases[0] < -phi / 2 or (np.diff(vts) <= 0).any():
             raise ExtractionError("VT must rise with reverse substrate bias: check the signs of the biases")
@@ -117,6 +124,7 @@ def _against_root(
         roots = np.sqrt(phi + biases)
         if gains:
             ratios = np.gradient(vts, roots) / (2 * roots)
-            levels = [onset_current(*each, temperature) for each in zip(curves, gains, ratios, strict=True)]
-            vts = np.array([curve.polarity * curve.threshold(i) for curve, i in zip(curves, levels, strict=True)])
+            for index, (curve, gain, ratio) in enumerate(zip(curves, gains, ratios, strict=True)):
+                with curve.blamed():
+                    vts[index] = curve.polarity * curve.threshold(onset_current(curve, gain, ratio, temperature))
     return phi, roots, vts

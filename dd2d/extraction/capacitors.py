@@ -12,7 +12,7 @@ from dd2d._arrays import Floats
 from dd2d.errors import InputError
 from dd2d.extraction.curves import ExtractionError
 from dd2d.extraction.data import Data, Sweep, as_log, at_bias, column, find_sweeps, gate_voltage, merge_repeats, only
-from dd2d.extraction.method import Help
+from dd2d.extraction.method import Help, warn
 from dd2d.extraction.options import SweepNumber
 from dd2d.extraction.result import Trace
 from dd2d.extraction.smoothing import noise_of, require_points, running_median
@@ -78,6 +78,8 @@ def capacitor(data: Data, area: float, pick: CvPick) -> Capacitor:
         raise ExtractionError(f"{sweep.name}: the capacitance hardly changes: sweep from accumulation into depletion")
     if not 1e-10 < level.max() < 1e-4:
         raise InputError(f"{sweep.name}: {level.max():.3g} F/cm^2 is not credible: check --area and the file's unit")
+    if (falling := np.count_nonzero(np.abs(level - level.min() - np.ptp(level) / 2) < 0.45 * np.ptp(level))) < 8:
+        warn(f"{sweep.name}: only {falling} point(s) lie between accumulation and the minimum: use smaller steps")
     polarity = {"p": 1, "n": -1}.get(pick.get("substrate") or "") or _polarity(sweep.x, level)
     return Capacitor(polarity * sweep.x[::polarity], c[::polarity], polarity)
 

@@ -14,7 +14,7 @@ from dd2d.extraction.gate_sweeps import GATE_AXIS
 from dd2d.extraction.method import Help, method, warn
 from dd2d.extraction.options import SweepNumber
 from dd2d.extraction.result import Extraction, Panel, Trace, fit_of
-from dd2d.extraction.smoothing import require_points, running_median
+from dd2d.extraction.smoothing import noise_of, require_points, running_median
 
 
 @method(GROUP, in_decks=True)
@@ -80,8 +80,8 @@ def quasi_static(
     rows = np.isfinite(leakage)
     require_points(int(rows.sum()), 5, "the range that the sweeps share")
     vg, leakage, c = vg[rows], leakage[rows], np.abs(first - leakage)[rows] / rate
-    if np.median(c) * rate < 0.01 * np.median(np.abs(first)):
-        raise ExtractionError("the two sweeps carry the same current: they must be ramps in opposite directions")
+    if np.median(c) * rate <= max(0.01 * np.median(np.abs(first)), 2 * np.median(noise_of(ramp.x, ramp.y))):
+        raise ExtractionError("the two sweeps differ by no more than noise: they must be ramps in opposite directions")
     per, level = "/um" if ramp.is_per_width else "", running_median(c)
     currents = [*(Trace(each.x, each.y) for each in found), Trace(vg, leakage, "leakage", "line")]
     return Extraction(

@@ -60,9 +60,7 @@ def column(log: FileLog, flag: str, meaning: str, *names: str) -> Floats:
             break
         if name in log:
             if name != names[0] and "_" not in name:
-                warn(
-                    f"{log.name}: its only column of that kind is taken as the {meaning}; --column {flag}=NAME is sure"
-                )
+                warn(f"{log.name}: a column with no terminal is taken as the {meaning}; --column {flag}=NAME chooses")
             return log[name]
     unclear = f"it is not clearly any of the columns {', '.join(log)}"
     problem = next((log.doubts[name] for name in names if name in log.doubts), unclear)
@@ -84,6 +82,8 @@ def gate_voltage(log: FileLog) -> Floats:
 def find_sweeps(log: FileLog, x: Floats, y: Floats, held: Mapping[str, Floats], number: int | None) -> list[Sweep]:
     """In the order they were taken, or only the one with that `number`."""
     rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    if log.is_measured and (gaps := np.count_nonzero(np.isfinite(x) != np.isfinite(y))):
+        warn(f"{log.name}: {gaps} row(s) lack a reading, and are left out")
     levels = np.column_stack([np.zeros(len(rows)), *(bias_levels(values[rows]) for values in held.values())])
     groups = np.unique(levels, axis=0, return_inverse=True)[1].ravel()
     parts = [part for group in np.unique(groups) for part in _runs(x, rows[groups == group])]
@@ -93,7 +93,12 @@ def find_sweeps(log: FileLog, x: Floats, y: Floats, held: Mapping[str, Floats], 
         known = {name: value for name, value in biases.items() if np.isfinite(value)}
         found.append(Sweep(log.name, *_averaged(x[part], y[part]), known, log.per_width))
     if not found:
-        raise ExtractionError(f"{log.name} has too few points: it needs a sweep of the right voltage")
+        reason = (
+            f"the voltage that this method needs is not swept in its {len(rows)} rows"
+            if len(rows) >= _FEWEST_POINTS
+            else f"{len(rows)} row(s) have both a voltage and a reading"
+        )
+        raise ExtractionError(f"{log.name} has too few points: {reason}")
     if number is not None and number > len(found):
         raise InputError(f"{log.name} has only {len(found)} sweep(s), so --sweep cannot be {number:g}")
     return found if number is None else [found[int(number) - 1]]
@@ -106,7 +111,7 @@ def at_bias(found: list[Sweep], name: str, value: float | None) -> list[Sweep]:
     for wanted in (value, -value):
         if chosen := [sweep for sweep in found if is_same_bias(sweep.held.get(name, wanted), wanted)]:
             return [replace(sweep, held={name: wanted} | sweep.held) for sweep in chosen]
-    there = ", ".join(dict.fromkeys(f"{sweep.held[name]:.4g}" for sweep in found))
+    there = _listed([sweep.held[name] for sweep in found])
     raise InputError(f"{found[0].name} has no sweep at --{name} {value:g}, only at {there}")
 
 
@@ -134,7 +139,7 @@ def only(found: list[Sweep]) -> Sweep:
     for name in found[0].held:
         values = [sweep.held[name] for sweep in found if name in sweep.held]
         if name in ("vd", "vb", "vg", "frequency") and not all(is_same_bias(value, values[0]) for value in values):
-            there = ", ".join(dict.fromkeys(f"{value:.4g}" for value in values))
+            there = _listed(values)
             raise InputError(f"{found[0].name} has sweeps at {name} = {there}: choose one with --{name}")
     raise InputError(f"{found[0].name} has {len(found)} sweeps that differ: choose one with --sweep, from 1")
 
@@ -149,6 +154,11 @@ def bias_levels(values: Floats) -> Indices:
     """A number for each row, the same where the bias is the same but for an instrument's jitter."""
     distinct, inverse = np.unique(np.nan_to_num(values, nan=-1e30), return_inverse=True)
     return np.append(0, np.cumsum(np.diff(distinct) > _BIAS_JITTER + 0.01 * np.abs(distinct[1:])))[inverse]
+
+
+def _listed(values: Sequence[float]) -> str:
+    texts = list(dict.fromkeys(f"{value:.4g}" for value in values))
+    return ", ".join(texts if len(texts) <= 8 else [*texts[:4], "...", texts[-1]])
 
 
 def _runs(x: Floats, rows: Indices) -> list[Indices]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from dd2d.errors import InputError
 from dd2d.extraction import transfer as transfer_curves
+from dd2d.extraction.curves import ExtractionError
 from dd2d.extraction.data import Data, one_for_each
 from dd2d.extraction.gate_sweeps import GATE_AXIS, current_axis, transfer, transfers
 from dd2d.extraction.method import Help, method, warn
@@ -85,11 +86,14 @@ def on_off(
     curve = transfer(data, pick)
     places = [curve.polarity * curve.drain_bias if vg_on is None else vg_on, vg_off]
     on, off = map(curve.current_at, places)
+    if not on > max(3 * curve.noise_floor, 1e-100):
+        raise ExtractionError(f"at Vg = {places[0]:g} V the current is zero, or lost in the noise")
     if off < 3 * curve.noise_floor:
         warn(f"Ioff is within the noise, of {curve.noise_floor:.2g} {curve.unit()}: the true value may be far lower")
+    marks = [Trace([places[0]], [on], "Ion", "mark"), Trace([places[1]], [off], "Ioff", "mark")]
     return Extraction(
         {"ion": (on, curve.unit()), "ioff": (off, curve.unit()), "ratio": (on / off, "")},
-        panels=[Panel(GATE_AXIS, current_axis(curve), [curve.trace(), Trace(places, [on, off], style="mark")], True)],
+        panels=[Panel(GATE_AXIS, current_axis(curve), [curve.trace(), *marks], log_y=True)],
     )
 
 

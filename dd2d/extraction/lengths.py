@@ -91,7 +91,8 @@ def mountain(*data: Data, lengths: Lengths, vd: Vd = None) -> Extraction:
 
     Each FILE is one length, with gate sweeps at the same two or more substrate biases. Laux's regressions are made
     with the longest device's gate voltage fixed, so a resistance that depends on the gate does not upset them. The
-    values printed are the medians over the gate voltage.
+    values printed are the medians over the gate voltage. Noise in each curve's VT moves them a good deal: see their
+    errors.
     """
     masks = _masks(lengths, len(data))
     families = [by_substrate_bias(transfers([each], {"vd": vd}), None, 2) for each in data]
@@ -106,13 +107,19 @@ def mountain(*data: Data, lengths: Lengths, vd: Vd = None) -> Extraction:
     # Far above threshold the substrate bias hardly changes R, and the second regression has nothing to go on.
     drives = np.linspace(low, min(high, low + 1.5 * np.ptp(reaches[:, 0])), 15)
     table = np.array([[_resistance(law, drives - laws[longest].vt) for law in laws] for laws in by_bias])
-    found = [_double_regression(masks, resistances) for resistances in table.transpose(2, 0, 1)]
-    offsets, series = np.array([[-line.slope, line.y_intercept] for _, _, line in found]).T
+    slopes, offsets, series = _at_each_drive(masks, table)
     curve, offset, rs = families[0][0], float(np.median(offsets)), float(np.median(series))
-    model = np.array([rs + slopes[:, None] * (masks - offset) for slopes, _, _ in found]).transpose(1, 2, 0)
+    moved = []
+    for bias, length in np.ndindex(table.shape[:2]):
+        law, shifted = by_bias[bias][length], table.copy()
+        shifted[bias, length] = _resistance(law, drives - by_bias[bias][longest].vt + np.sqrt(law.covariance[0, 0]))
+        moved.append(np.median(_at_each_drive(masks, shifted)[1:], axis=1) - [offset, rs])
+    offset_error, rs_error = np.linalg.norm(moved, axis=0)
+    errors = {"rs_error": (rs_error, ohms(curve)), "delta_l_error": (offset_error, "um")}
+    model = np.array([rs + each[:, None] * (masks - offset) for each in slopes]).transpose(1, 2, 0)
     vgs = curve.polarity * drives
     return Extraction(
-        _offset_and_resistance(curve, offset, rs),
+        _offset_and_resistance(curve, offset, rs) | errors,
         fit=fit_of(np.broadcast_to(vgs, table.shape).ravel(), table.ravel(), model.ravel()),
         table={"v_gate": (vgs, "V"), "rs": (series, ohms(curve)), "delta_l": (offsets, "um")},
         panels=[
@@ -222,6 +229,13 @@ def _double_regression(masks: Floats, resistances: Floats) -> tuple[Floats, Floa
     lines = [line_through(masks, row, row**-2) for row in resistances]
     slopes, intercepts = np.array([[line.slope, line.y_intercept] for line in lines]).T
     return slopes, intercepts, line_through(slopes, intercepts, slopes**-2)
+
+
+def _at_each_drive(masks: Floats, table: Floats) -> tuple[list[Floats], Floats, Floats]:
+    """The slopes A, the length offset and Rs, from resistances by substrate bias, length and gate drive."""
+    found = [_double_regression(masks, resistances) for resistances in table.transpose(2, 0, 1)]
+    offsets, series = np.array([[-line.slope, line.y_intercept] for _, _, line in found]).T
+    return [slopes for slopes, _, _ in found], offsets, series
 
 
 def _pair(

@@ -25,6 +25,7 @@ from dd2d.extraction.result import Extraction
 
 Function = TypeVar("Function", bound=Callable[..., Extraction])
 
+_POOR_FIT = 0.8  # r^2
 _DECLARED: dict[str, Method] = {}
 _WARNINGS: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 _FLAG = re.compile(r"(?<![\w-])--(?!column\b)([a-z][a-z-]*)")
@@ -90,6 +91,8 @@ class Method:
             ) from None
         finally:
             _WARNINGS.reset(token)
+        if result.fit and result.fit.r_squared < _POOR_FIT:
+            warnings.append(f"the method's model follows the data poorly, with r^2 = {result.fit.r_squared:.2g}")
         result.warnings = tuple(_respelled(text, as_flags) for text in dict.fromkeys(warnings))
         return result
 

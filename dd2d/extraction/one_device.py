@@ -11,7 +11,7 @@ from dd2d.extraction.curves import ExtractionError
 from dd2d.extraction.data import Data, as_log, at_bias, column, find_sweeps, merge_repeats, only
 from dd2d.extraction.gate_sweeps import by_substrate_bias, transfers
 from dd2d.extraction.lengths import GROUP, ohms
-from dd2d.extraction.method import Help, method
+from dd2d.extraction.method import Help, method, warn
 from dd2d.extraction.options import SubstrateBiases, SweepNumber, Vd
 from dd2d.extraction.result import Extraction, Panel, Trace, fit_of
 from dd2d.extraction.smoothing import line_through, require_points
@@ -55,6 +55,10 @@ def selmi(
     r0, r1 = 1 / parabola[2], -parabola[1] / parabola[2] ** 2
     k, ohm = abs(body_slope), "ohm um" if curve.is_per_width else "ohm"
     rs = r0 - 2 * overdrive * r1 / (1 + k)
+    if not (r0 > 0 and r1 > 0 and rs > -r0):
+        raise ExtractionError("Vd/Id does not rise with Vd as in the linear region: check the curve and --vt")
+    if rs < 0:
+        warn("Rs is negative: it is too small for this curve to show, or --vt or --body-slope is off")
     model = 1 / np.polyval(parabola, vd)
     traces = [Trace(sign * vd, 1 / conductance), Trace(sign * vd, model, "fit", "line")]
     return Extraction(

@@ -80,7 +80,10 @@ def strong_inversion(curve: Transfer, window: Sequence[float] | None = None) -> 
 
 def alike(curves: Sequence[Transfer]) -> list[StrongInversion]:
     """Fits over one range of overdrive, so that what the law misses is the same in each and cancels between them."""
-    laws = [strong_inversion(curve) for curve in curves]
+    laws = []
+    for curve in curves:
+        with curve.blamed():
+            laws.append(strong_inversion(curve))
     start = np.median([law.overdrives[0] for law in laws])
     end = min(law.overdrives[-1] for law in laws)
     if end <= start:

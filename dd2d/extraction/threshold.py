@@ -11,15 +11,16 @@ from dd2d.errors import InputError
 from dd2d.extraction.curves import ExtractionError
 from dd2d.extraction.data import Data
 from dd2d.extraction.gate_sweeps import GATE_AXIS, current_axis, transfer, width_of
-from dd2d.extraction.method import Help, method, optional
+from dd2d.extraction.method import Help, method, optional, warn
 from dd2d.extraction.options import Current, Length, Pick, Temperature, Width
 from dd2d.extraction.result import Extraction, Fit, Panel, Trace, fit_of
-from dd2d.extraction.smoothing import Smooth, line_through, smooth_for_peak
+from dd2d.extraction.smoothing import Smooth, line_through, require_points, smooth_for_peak
 from dd2d.extraction.strong_inversion import strong_inversion
 from dd2d.extraction.transfer import THRESHOLD_CURRENT_PER_SQUARE, Transfer
 from dd2d.physics.constants import thermal_voltage
 
 _GROUP = "Threshold voltage"
+_COARSE_STEP = {1: 0.26, 2: 0.07}  # V, for the peak of each derivative
 Delta = Annotated[float, Help("The bulk charge factor in (1 + delta) Vd/2.")]
 SlopeFactor = Annotated[float | None, Help("n. By default it comes from the swing.", positive=True)]
 
@@ -54,11 +55,14 @@ def thresholds(
             found[name] = way()
     if not found:
         ways["linear_extrapolation"]()  # for its reason
+    drives = curve.polarity * np.array(list(found.values()))
+    heights = np.exp(np.interp(drives, curve.drive, np.log(curve.current.clip(min=1e-300))))
     marks = [
-        Trace([vt], [np.interp(curve.polarity * vt, curve.drive, curve.current)], name.replace("_", " "), "mark")
-        for name, vt in found.items()
+        Trace([vt], [height], f"{name.replace('_', ' ')}: {vt:.3f} V", "mark")
+        for (name, vt), height in zip(found.items(), heights, strict=True)
     ]
-    panel = Panel(GATE_AXIS, current_axis(curve), [curve.trace(), *marks], log_y=True)
+    near = curve.part(np.abs(curve.drive - drives.mean()) < 0.3 + np.ptp(drives))
+    panel = Panel(GATE_AXIS, current_axis(curve), [near.trace(), *marks], log_y=True)
     return Extraction({f"vt_{name}": (vt, "V") for name, vt in found.items()}, panels=[panel])
 
 
@@ -136,6 +140,7 @@ def onset_current(curve: Transfer, gain: float, depletion_ratio: float, temperat
 
 def peak_of(curve: Transfer, order: int) -> tuple[Smooth, float]:
     """The smoothed curve, and the drive at which gm (order 1) or its slope (order 2) peaks."""
+    require_points(len(curve.drive), 8, "a peak of gm or its slope")
     smooth = smooth_for_peak(curve.drive, curve.current, order, 0.01 if order == 1 else 0.03)
     drive = smooth.summit(order)
     # On an exponential, Id/gm is under 0.1 V everywhere. Above threshold it is the overdrive.
@@ -145,6 +150,8 @@ def peak_of(curve: Transfer, order: int) -> tuple[Smooth, float]:
         raise ExtractionError("gm is still climbing at the end of the sweep: sweep further above threshold")
     if curve.current[0] > 0.3 * smooth.at(drive) or smooth.top(order) == 0:
         raise ExtractionError("the device is already on at the start of the sweep: start it below threshold")
+    if (step := np.interp(drive, curve.drive, np.gradient(curve.drive))) > _COARSE_STEP[order]:
+        warn(f"{curve.name}: the steps near threshold are {step:.2g} V, which may move VT by a good part of that")
     return smooth, drive
 
 
@@ -203,7 +210,8 @@ def _by_curvature(curve: Transfer, *, is_fowler: bool) -> Extraction:
         tangent = Trace([vt, sign * (drive + gm / rise)], [0, 2 * gm], "tangent", "line")
         panel = gm_panel(curve, smooth, tangent, _mark(vt, 0))
     else:
-        traces = [Trace(sign * smooth.x, smooth.derivatives[2]), _mark(vt, rise)]
+        is_clear = (smooth.errors[2] < 0.15 * rise) | (np.abs(smooth.x - drive) < 0.1)  # noise grows with the current
+        traces = [Trace(sign * smooth.x[is_clear], smooth.derivatives[2, is_clear]), _mark(vt, rise)]
         panel = Panel(GATE_AXIS, f"dgm/dVg ({curve.unit('S/V')})", traces, shows_window=True)
     return Extraction({"vt": (vt, "V")}, fit=fit_near(curve, smooth, drive), panels=[panel])
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -65,6 +66,15 @@ class Transfer:
     @cached_property
     def noise(self) -> Floats:
         return noise_of(self.drive, self.current)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Say which of several curves a refusal is about."""
+        try:
+            yield
+        except ExtractionError as error:
+            bias = f" at Vb = {self.vbs:g} V" if self.vbs else ""
+            raise ExtractionError(f"{self.name}{bias}: {error}") from None
 
     def unit(self, absolute: str = "A") -> str:
         return f"{absolute}/um" if self.is_per_width else absolute

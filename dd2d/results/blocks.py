@@ -14,6 +14,9 @@ from dd2d.errors import InputError
 from dd2d.results.cells import Row
 from dd2d.results.column_names import Header, biases_in, read_header, unit_of
 
+_READINGS_TAG = "DataValue"
+_NEARLY_A_NUMBER = re.compile(r"^[-+.(<>~]*\d|^[^#%!*].*\d[.,]\d+$")
+
 
 @dataclass
 class Block:
@@ -48,8 +51,11 @@ def find_blocks(rows: Sequence[Row], wanted: Collection[str]) -> list[Block]:
     blocks: list[Block] = []
     above: list[Row] = []
     held: dict[str, float] = {}
+    # Keysight's EasyEXPERT tags its readings, and its settings look like small tables.
+    is_tagged = any(row.texts[0] == _READINGS_TAG for row in rows)
     for row in rows:
-        if not _is_readings(row, blocks[-1] if blocks and not above else None):
+        is_setting = is_tagged and row.texts[0] != _READINGS_TAG
+        if is_setting or not _is_readings(row, blocks[-1] if blocks and not above else None):
             above.append(row)
             continue
         if above or not blocks:
@@ -57,11 +63,15 @@ def find_blocks(rows: Sequence[Row], wanted: Collection[str]) -> list[Block]:
             stated = {name: value for each in above if each is not place for name, value in _stated(each).items()}
             held = held | stated
             if blocks and blocks[-1].is_known and not _names_data(headers, wanted):
-                _refuse_damage(above, blocks[-1])
+                _refuse_damage(above, blocks[-1].rows[-1])
                 headers = list(blocks[-1].headers)
+            elif place and _names_data(headers, wanted):
+                _refuse_damage(above[above.index(place) + 1 :], row)
             blocks.append(Block(headers, held))
             above = []
         blocks[-1].rows.append(row)
+    if blocks and blocks[-1].is_known:
+        _refuse_damage(above[:1], blocks[-1].rows[-1])
     if headers := _header_among(above, None, wanted)[1] if not blocks else []:
         blocks.append(Block(headers, held))  # a log with no rows yet
     known = [block for block in blocks if _names_data(block.headers, wanted)]
@@ -120,10 +130,10 @@ def _is_units(row: Row) -> bool:
     return not row.readings and sum(unit_of(text) is not None for text in texts) > len(texts) / 2
 
 
-def _refuse_damage(between: Sequence[Row], block: Block) -> None:
-    """A row amid the readings that is mostly readings is a damaged one, not a remark."""
-    for row in between:
-        if row.readings and row.readings >= block.rows[-1].readings - 1 and not _stated(row):
-            text = next(cell for cell in row.cells if isinstance(cell, str))
-            if re.match(r"[-+.\d]", text):
-                raise InputError(f"{row.place}: '{text[:40]}' is not a number")
+def _refuse_damage(beside: Sequence[Row], sound: Row) -> None:
+    """A row beside the readings that is mostly readings is a damaged one, not a remark."""
+    for row in beside:
+        if row.readings and row.readings >= sound.readings - 1 and not _stated(row):
+            for cell, usual in zip(row.cells, sound.cells, strict=False):
+                if isinstance(cell, str) and isinstance(usual, float) and _NEARLY_A_NUMBER.search(cell):
+                    raise InputError(f"{row.place}: '{cell[:40]}' is not a number")

@@ -22,7 +22,7 @@ _MOST_CELLS = 20_000_000
 _OVERFLOW = 9e37  # instruments write 9.9e37 or more for a reading that is out of range
 _MISSING = re.compile(r"|-+|[-+]?(?:nan|inf(?:inity)?)|n/?a|null|none|overflow|#[a-z/0]+[!?]?", re.IGNORECASE)
 _NUMBER = re.compile(rf"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([-+]?\d+))? ?({UNIT}|[afpnuμmkM])?")
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?!\d)") for mark in ",. '"}
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?![\deEdD])") for mark in ",. '"}
 _DECIMAL = {mark: re.compile(rf"[-+]?\d*[{mark}]\d+(?:[eE][-+]?\d+)? ?(?:{UNIT})?") for mark in ",."}
 _WORD = re.compile(r""""[^"]*"|[^\s(\[]+(?: ?(?:\([^)]*\)|\[[^\]]*\]))*|\([^)]*\)|\[[^\]]*\]|\S+""")
 _DASHES = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
@@ -138,6 +138,8 @@ def _has_decimal_commas(places: list[str], table: list[list[str]]) -> bool:
         return False
     points = sum(bool(_DECIMAL["."].fullmatch(c)) and not _GROUPED["."].fullmatch(c) for row in table for c in row)
     if any(not _GROUPED[","].fullmatch(cell) for _, cell in commas):
+        if points > len(commas) / 10:
+            _refuse_mixed_marks(places, table)
         return True
     if points:
         return False
@@ -145,3 +147,20 @@ def _has_decimal_commas(places: list[str], table: list[list[str]]) -> bool:
     raise InputError(
         f"{place}: the comma in '{cell}' may mark decimals or thousands: save the file with decimal points"
     )
+
+
+def _refuse_mixed_marks(places: list[str], table: list[list[str]]) -> None:
+    """In a file with both decimal marks, only its own column can tell whether 1.234 is over a thousand."""
+    decimal = {
+        index
+        for row in table
+        for index, cell in enumerate(row)
+        if _DECIMAL["."].fullmatch(cell) and not _GROUPED["."].fullmatch(cell)
+    }
+    for place, row in zip(places, table, strict=True):
+        for index, cell in enumerate(row):
+            if index in decimal and _GROUPED["."].fullmatch(cell):
+                raise InputError(
+                    f"{place}: the file has decimal commas and decimal points, so the point in '{cell}' may mark "
+                    "decimals or thousands: save it with one kind"
+                )

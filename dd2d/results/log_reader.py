@@ -75,6 +75,8 @@ def read_log(path: Path, chosen: Mapping[str, str | int] | None = None) -> FileL
     wanted = [plain(str(name)).lower() for name in (chosen or {}).values()]
     blocks = [block for rows in sheets for block in find_blocks(rows, wanted)]
     blocks = [block for block in blocks if block.is_known and block.rows] or blocks
+    if not chosen:  # a table of settings may name the voltages too
+        blocks = [block for block in blocks if _has_response(block)] or blocks
     if not any(block.rows or block.is_known for block in blocks):
         raise InputError(f"{path} has no table of numbers")
     doubts: dict[str, str] = {}
@@ -92,6 +94,10 @@ def read_log(path: Path, chosen: Mapping[str, str | int] | None = None) -> FileL
     log = FileLog(columns, str(path), per_width=_is_per_width(blocks[0].headers), measured=not is_ours)
     log.doubts = doubts
     return log
+
+
+def _has_response(block: Block) -> bool:
+    return any(header.is_known and header.name[0] in "icg" for header in block.headers)
 
 
 def _our_columns(text: str) -> dict[str, Floats]:
