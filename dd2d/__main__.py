@@ -3,6 +3,10 @@
 import atexit
 import gc
 import os
+import sys
+from importlib import util
+
+_UNUSED_PARTS_OF_NUMPY = ("f2py", "polynomial", "testing")
 
 
 def launch() -> None:
@@ -12,9 +16,24 @@ def launch() -> None:
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
 
+    _postpone_unused_imports()
+
     from dd2d.cli import main
 
     main(prog_name="dd2d")
+
+
+def _postpone_unused_imports() -> None:
+    """SciPy touches every name in NumPy, which imports them all. These now wait until something looks inside them."""
+    import numpy
+
+    for name in _UNUSED_PARTS_OF_NUMPY:
+        spec = util.find_spec(f"numpy.{name}")
+        if spec and spec.loader and spec.name not in sys.modules:
+            spec.loader = util.LazyLoader(spec.loader)
+            module = sys.modules[spec.name] = util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(numpy, name, module)
 
 
 if __name__ == "__main__":

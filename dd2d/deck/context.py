@@ -45,6 +45,8 @@ class Context:
     work: Work = field(default_factory=Work)
     structures: list[str] = field(default_factory=list)  # a summary of each run's
     refinement: Refinement = field(default_factory=Refinement)
+    has_unknowns: bool = False  # whether the rehearsal met a value that only solving can give
+    is_diagnosed: bool = False  # whether the rehearsal has already found every warning about the devices
     _warned: set[Message] = field(default_factory=set)
 
     def message(self, text: str, line: int | None = None) -> Message:

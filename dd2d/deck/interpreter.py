@@ -119,6 +119,7 @@ class Interpreter:
             self._loops.assign(statement)
         elif name in self._run.handlers:
             # A structure that rests on an extracted value cannot be built until that value is known.
+            self._context.has_unknowns |= statement.has_unknown
             self._only_parses |= statement.has_unknown and name not in ("solve", "contact", "interface")
             if self._only_parses or statement.errors:
                 self._outline.check(statement, context.variables, context.skips_unsupported)

@@ -60,6 +60,8 @@ class Run:
         self._fix_mesh()
         self._save_structure()
         self._context.structures.append(self.structure.device.summary)
+        if self._context.is_diagnosed:
+            return
         diagnosis = Diagnosis(self.structure)
         yield from diagnosis.of_structure()
         if checks_physics and self.structure.device.is_semiconductor.any():

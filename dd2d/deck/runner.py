@@ -59,6 +59,7 @@ class Job:
     def run(self, observer: Observer) -> Result:
         rehearsal = self.rehearse()
         context = self._context(observer, is_rehearsal=False)
+        context.is_diagnosed = not rehearsal.has_unknowns
         for message in rehearsal.workspace.result.warnings:
             context.warn(message.text, message.line)
         context.workspace.result.skipped = rehearsal.workspace.result.skipped

@@ -13,15 +13,9 @@ from dd2d.equations.semiconductor import Carriers, Semiconductor
 from dd2d.physics.constants import EPS0, Q
 from dd2d.physics.dual import Dual, Stencil
 from dd2d.structure.geometry import Geometry
+from dd2d.structure.nearest import nearest
 
 _SLICE_DEPTH = 2e-5  # cm; no slice is deeper than this
-
-
-def _nearest(places: Floats, points: Floats) -> tuple[Floats, Indices]:
-    from scipy.spatial import KDTree
-
-    distances, indices = KDTree(places).query(points)
-    return distances, indices
 
 
 class Surfaces:
@@ -41,7 +35,7 @@ class Surfaces:
 
         samples = np.linspace(0.001, 0.999, 9)
         places = starts[:, None] + samples[:, None] * span[:, None]
-        self.facet_of = _nearest(places.reshape(-1, 2), edges.middles)[1] // len(samples)
+        self.facet_of = nearest(places.reshape(-1, 2), edges.middles)[1] // len(samples)
         offset, span = edges.middles - starts[self.facet_of], span[self.facet_of]
         foot = (np.einsum("ed,ed->e", offset, span) / np.einsum("ed,ed->e", span, span)).clip(0, 1)
         self.distances: Floats = np.hypot(*(offset - foot[:, None] * span).T)
@@ -69,7 +63,7 @@ class Slices:
         candidates = np.flatnonzero(problem.device.is_semiconductor)
         probes = surfaces.middles + depth[:, None] * surfaces.normals
         self._first_cell = self._normal_field(surfaces.inside)
-        self._below = self._normal_field(candidates[_nearest(geometry.centroids[candidates], probes)[1]])
+        self._below = self._normal_field(candidates[nearest(geometry.centroids[candidates], probes)[1]])
         # Gauss's law carries the first cell's field up to the surface, through the charge of the half-cell between.
         height = geometry.areas[surfaces.inside] / geometry.lengths[geometry.is_interface]
         ends = [Stencil(sites) for sites in geometry.site_of[surfaces.ends.T]]
@@ -104,7 +98,7 @@ class Slices:
         gates = [e.nodes for e in device.electrodes if (geometry.site_of[e.nodes] < 0).all()]
         if not gates:
             return np.zeros(len(self.permittivity))
-        gaps = _nearest(geometry.points[np.concatenate(gates)], geometry.points[self._surfaces.ends])[0].min(axis=1)
+        gaps = nearest(geometry.points[np.concatenate(gates)], geometry.points[self._surfaces.ends])[0].min(axis=1)
         permittivity = np.array([material.parameters["permittivity"] for material in self._problem.materials])
         capacitance: Floats = EPS0 * permittivity[device.region_of[self._surfaces.outside]] / gaps
         return capacitance

@@ -2,12 +2,11 @@
 
 Each block has a third of the unknowns and a third of the bandwidth, so the three cost a ninth of the whole. Solving
 them in turn would be Gummel's method, which crawls wherever carriers screen the field. So each continuity block is
-told how the potential follows its quasi-Fermi level: as it would if that level moved everywhere at once.
+told how the potential follows its quasi-Fermi level: fully where its carrier is plentiful, and not at all where scarce.
 """
 
 from __future__ import annotations
 
-import copy
 from functools import partial
 
 import numpy as np
@@ -15,8 +14,12 @@ from scipy import sparse
 
 from dd2d._arrays import Floats, Indices
 from dd2d.equations.assembly import Pattern
+from dd2d.solvers.condensation import dominant_factoriser_for
 from dd2d.solvers.jacobian import Factored
-from dd2d.solvers.linear import SingularMatrixError, Solve, factoriser_for
+from dd2d.solvers.linear import SingularMatrixError, Solve, Submatrix, factoriser_for
+
+# The stiffness of Poisson's equation for an error that spans a few tens of cells, over that for one node alone.
+_SMOOTH_STIFFNESS = 0.02
 
 
 class _Block:
@@ -30,10 +33,11 @@ class _Block:
             np.searchsorted(members, rows) * size + np.searchsorted(members, columns), return_inverse=True
         )
         self._rows, self._columns = np.divmod(keys, size)
-        per_node = int(np.bincount(nodes[members]).max())
-        self._factorise = factoriser_for(
-            self._rows, self._columns, points[nodes[members]], per_node, is_field and per_node == 1
-        )
+        per_node, positions = int(np.bincount(nodes[members]).max()), points[nodes[members]]
+        if per_node == 1:
+            self._factorise = dominant_factoriser_for(self._rows, self._columns, positions, is_definite=is_field)
+        else:
+            self._factorise = factoriser_for(self._rows, self._columns, positions, per_node)
         self.unknowns: Indices = members[self._factorise.order]
 
     def factorise(self, contributions: Floats, held: Indices) -> Solve:
@@ -47,17 +51,13 @@ class _Block:
             raise SingularMatrixError(int(self._members[error.row])) from None
 
 
-class _Coupling:
+def _coupling(pattern: Pattern, rows: Indices, columns: Indices) -> Submatrix:
     """The part of the Jacobian in some rows and columns."""
-
-    def __init__(self, numbered: sparse.csr_array, rows: Indices, columns: Indices) -> None:
-        self._matrix = numbered[rows][:, columns]
-        self._entries = self._matrix.data - 1
-
-    def matrix(self, entries: Floats) -> sparse.csr_array:
-        matrix = copy.copy(self._matrix)
-        matrix.data = entries[self._entries]
-        return matrix
+    row_place, column_place = np.full((2, len(pattern.free)), -1)
+    row_place[rows], column_place[columns] = np.arange(len(rows)), np.arange(len(columns))
+    at_row, at_column = row_place[pattern.rows], column_place[pattern.columns]
+    picks = np.flatnonzero((at_row >= 0) & (at_column >= 0))
+    return Submatrix(at_row[picks], at_column[picks], picks, (len(rows), len(columns)))
 
 
 class _Carrier:
@@ -74,10 +74,12 @@ class _Carrier:
         self._folded = np.flatnonzero(is_member[rows] & (place_in_field[columns] >= 0) & (beside >= 0))
         self._folded_at = place_in_field[columns[self._folded]]
         used = np.concatenate([self._own, self._folded])
-        self.block = _Block(members, rows[used], beside[used], nodes, points, is_field=False)
-        numbered = sparse.csr_array((np.arange(1, len(rows) + 1), columns, pattern.row_starts), shape=(size, size))
-        self.driving = _Coupling(numbered, self.block.unknowns, earlier)
-        self.charging = _Coupling(numbered, field, self.block.unknowns)
+        # Mobilities reach beyond a node's neighbours. Those entries go on the diagonal, which keeps the block narrow.
+        links, reversed_links = rows[used] * size + beside[used], columns[self._own] * size + rows[self._own]
+        targets = np.where(np.isin(links, reversed_links), beside[used], rows[used])
+        self.block = _Block(members, rows[used], targets, nodes, points, is_field=False)
+        self.driving = _coupling(pattern, self.block.unknowns, earlier)
+        self.charging = _coupling(pattern, field, self.block.unknowns)
         place = np.full(size + 1, -1)
         place[self.block.unknowns] = np.arange(len(members))
         self.beside: Indices = place[at_node[nodes[field]]]  # for each electrostatic unknown, the level at its node
@@ -91,10 +93,11 @@ class _Carrier:
 class _Stage:
     """A carrier's block at one state. It works in place, on a vector in the blocks' order."""
 
-    def __init__(self, carrier: _Carrier, entries: Floats, field: Solve, held: Indices) -> None:
+    def __init__(self, carrier: _Carrier, entries: Floats, stiffness: Floats, held: Indices) -> None:
         self._span, self._beside = carrier.span, carrier.beside
-        self._driving, self._charging = carrier.driving.matrix(entries), carrier.charging.matrix(entries)
-        self._following = -field(self._charging @ np.ones(self._charging.shape[1]))
+        self._driving, self._charging = carrier.driving.of(entries), carrier.charging.of(entries)
+        screening = np.abs(self._charging @ np.ones(self._charging.shape[1]))
+        self._following = screening / (screening + stiffness)
         self._continuity = carrier.factorise(entries, self._following, held)
         self._held = np.flatnonzero(np.isin(carrier.block.unknowns, held)) if len(held) else held
 
@@ -124,6 +127,7 @@ class Blocks:
             self._field = _Block(field, pattern.rows[among], pattern.columns[among], nodes, points, is_field=True)
             field = self._field.unknowns
         self._order = field
+        self._field_diagonal = np.flatnonzero(pattern.rows == pattern.columns)[field]
         self._carriers: list[_Carrier] = []
         for family in (1, 2):
             self._carriers.append(
@@ -134,7 +138,8 @@ class Blocks:
     def __call__(self, entries: Floats, held: Indices) -> Factored:
         pattern, order, field_size = self._pattern, self._order, self._carriers[0].span.start
         field: Solve = self._field.factorise(entries[self._among_field], held[:0]) if self._field else _unchanged
-        electrons, holes = (_Stage(carrier, entries, field, held) for carrier in self._carriers)
+        stiffness = _SMOOTH_STIFFNESS * np.abs(entries[self._field_diagonal])
+        electrons, holes = (_Stage(carrier, entries, stiffness, held) for carrier in self._carriers)
 
         def in_turn(rhs: Floats, is_thorough: bool) -> Floats:
             work = rhs[order]
@@ -142,8 +147,10 @@ class Blocks:
             if is_thorough:
                 potential[:] = field(charge)
                 electrons.subtract_earlier(work)
+            else:
+                potential[:] = 0
             charge -= electrons.solve(work)
-            potential[:] = field(charge) if is_thorough else electrons.potential_following(work)
+            potential += electrons.potential_following(work)
             holes.subtract_earlier(work)
             charge -= holes.solve(work)
             potential[:] = field(charge)

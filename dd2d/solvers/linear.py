@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Any, Protocol
 
 import numpy as np
@@ -18,6 +19,19 @@ _WIDEST_BAND = 50  # in nodes; beyond this half-bandwidth, a sparse factorisatio
 class SingularMatrixError(ArithmeticError):
     def __init__(self, row: int) -> None:
         self.row = row
+
+
+class Submatrix:
+    """A sparse matrix of fixed pattern, whose entries are picked from a longer array."""
+
+    def __init__(self, rows: Indices, columns: Indices, picks: Indices, shape: tuple[int, int]) -> None:
+        self._matrix = sparse.csr_array((picks + 1, (rows, columns)), shape=shape)
+        self.picks: Indices = self._matrix.data - 1
+
+    def of(self, entries: Floats) -> sparse.csr_array:
+        matrix = copy.copy(self._matrix)
+        matrix.data = entries.take(self.picks)
+        return matrix
 
 
 class Solve(Protocol):
@@ -78,28 +92,27 @@ class _Banded:
         rows, columns = place[rows], place[columns]
         self.width = int(np.abs(rows - columns).max())
         self._slots = columns * (3 * self.width + 1) + 2 * self.width + rows - columns
-        self._scratch: Floats | None = None
 
     def __call__(self, entries: Floats) -> Solve:
         width, size = self.width, len(self.order)
-        if self._scratch is None or self._scratch.dtype != entries.dtype:
-            self._scratch = np.empty((size, 3 * width + 1), entries.dtype)
-        band = self._scratch
-        band[:, width:] = 0
-        band.ravel()[self._slots] = entries
+        height = 3 * width + 1
+        storage = np.zeros((size + 1) * height, entries.dtype)
+        storage[self._slots] = entries
+        band, upper, lower = (
+            storage[top : top + size * height].reshape(size, height).T for top in (0, width, 2 * width)
+        )
         factorise, substitute = lapack.get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
-        factors, pivots, info = factorise(band.T, width, width, overwrite_ab=True)
+        factors, pivots, info = factorise(band, width, width, overwrite_ab=True)
         if info:
             raise SingularMatrixError(int(self.order[info - 1]))
         if np.iscomplexobj(entries) or (pivots != np.arange(size)).any():
-            self._scratch = None
-            return lambda rhs, transposed=False: substitute(factors, width, width, rhs, pivots, trans=int(transposed))[
-                0
-            ]
 
-        # With no rows exchanged there is no fill beyond the band, and packed factors stay in the cache.
-        upper, lower = band[:, width : 2 * width + 1].copy().T, band[:, 2 * width :].copy().T
+            def solve_pivoted(rhs: Floats, transposed: bool = False) -> Floats:
+                return np.asarray(substitute(factors, width, width, rhs, pivots, trans=int(transposed))[0])
 
+            return solve_pivoted
+
+        # With no rows exchanged there is no fill beyond the band, so a third of the storage can be passed over.
         def solve(rhs: Floats, transposed: bool = False) -> Floats:
             if transposed:
                 half = blas.dtbsv(width, upper, rhs, trans=1)

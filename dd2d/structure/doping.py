@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.special import erfc, erfcinv
 
 from dd2d._arrays import Floats
 from dd2d.errors import InputError
@@ -22,8 +21,11 @@ class Tail(NamedTuple):
 
     def at(self, distances: Floats) -> Floats:
         scaled = np.minimum(distances, 30 * self.length + 1e-8) / max(self.length, 1e-10)
-        fall: Floats = np.exp(-(scaled**2)) if self.shape == "gaussian" else erfc(scaled)
-        return fall
+        if self.shape == "gaussian":
+            return np.exp(-(scaled**2))
+        from scipy.special import erfc  # slow to import
+
+        return np.asarray(erfc(scaled))
 
 
 @dataclass(frozen=True)
@@ -60,4 +62,8 @@ def length_for_junction(shape: Shape, distance: float, concentration: float, bac
     if concentration <= background * (1 + 1e-9):
         raise InputError(f"no junction can form: the peak, {concentration:g}, is not above the {background:g} there")
     ratio = background / concentration
-    return distance / (math.sqrt(-math.log(ratio)) if shape == "gaussian" else float(erfcinv(ratio)))
+    if shape == "gaussian":
+        return distance / math.sqrt(-math.log(ratio))
+    from scipy.special import erfcinv  # slow to import
+
+    return distance / float(erfcinv(ratio))

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from dd2d._arrays import Floats, Indices
 from dd2d.physics.constants import CM_PER_UM, EPS0, Q
 from dd2d.structure.geometry import Geometry
+from dd2d.structure.nearest import nearest
 
 # An inversion layer is 1 to 3 nm thick. A first cell of 5 nm misplaces its potential by about kT/q.
 INVERSION_CELL = 0.005
@@ -32,7 +32,7 @@ def coarse_channel(geometry: Geometry, gate: Indices, triangles: Indices) -> Cel
     if not len(facets):
         return None
     ends = device.points[geometry.edges[facets]]
-    distances = KDTree(device.points[gate]).query(ends)[0].mean(axis=1)
+    distances = nearest(device.points[gate], ends)[0].mean(axis=1)
     near = np.flatnonzero(distances <= 1.5 * distances.min())
     depths = 2 * geometry.areas[owners[near]] / geometry.lengths[facets[near]] / CM_PER_UM
     middle = np.argsort(depths, kind="stable")[len(depths) // 2]

@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from dd2d._arrays import Floats, Indices
 from dd2d.errors import InputError
@@ -64,6 +63,8 @@ def check_sound(points: Floats, triangles: Indices) -> None:
 
 def _check_seams(points: Floats, boundary: Indices) -> None:
     """Where two regions only abut, a node of one lies on a boundary edge of the other."""
+    from scipy.spatial import KDTree  # slow to import
+
     nodes = np.unique(boundary)
     starts, steps = points[boundary[:, 0]], points[boundary[:, 1]] - points[boundary[:, 0]]
     lengths = np.hypot(*steps.T)
