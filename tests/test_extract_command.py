@@ -141,6 +141,14 @@ def test_a_measured_curve_lands_on_its_simulation(cli):
     assert figure.axes[0].get_ylabel() == "Drain current (A/µm)"
 
 
+def test_sweeps_at_one_bias_share_a_colour(cli):
+    write_lab_file("iv.csv", vds=(0.05, 0.01))
+    log = dd2d.Log({"v_gate": np.tile(VG, 2), "v_drain": np.repeat([0.01, 0.05], len(VG)), "i_drain": np.tile(VG, 2)})
+    ax = dd2d.load_log("iv.csv").plot(ax=log.plot(ax=Figure().add_subplot()))
+    low, high, measured_high, measured_low = (line.get_color() for line in ax.lines)
+    assert low == measured_low != high == measured_high
+
+
 def test_a_measured_curve_alone_is_in_amperes(cli):
     write_lab_file("iv.csv")
     assert dd2d.load_log("iv.csv").plot(ax=Figure().add_subplot()).get_ylabel() == "Drain current (A)"

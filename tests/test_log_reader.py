@@ -67,6 +67,10 @@ def test_several_sweeps_follow_one_another(load, text):
     ]
 
 
+def test_a_single_column(load):
+    assert list(load("v_a\n1\n2.5\n")["v_a"]) == [1, 2.5]
+
+
 def test_workbook(tmp_path):
     book = openpyxl.Workbook()
     for row in [["Settings"], ["Start", 0, 0], ["Stop", 1, 2]]:

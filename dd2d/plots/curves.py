@@ -41,7 +41,8 @@ def draw_curves(
             words = [label, column if len(y) > 1 else "", *(_held(*item) for item in sweep.held.items())]
             name = labels.literal(", ".join(filter(None, words)))
             if len(rows):
-                ax.plot(log[x][rows], values, label=name, **_style(log, len(rows)))
+                bias = ", ".join(filter(None, words[1:]))
+                ax.plot(log[x][rows], values, label=name, gid=bias or None, **_style(ax, log, bias, len(rows)))
     if is_log and any(np.isfinite(line.get_ydata()).any() for line in ax.lines):
         ax.set_yscale("log")
     if x == "frequency" and (log[x] > 0).any():
@@ -84,11 +85,15 @@ def _measured_columns(log: Log, x: str, logs: Mapping[str, Log]) -> list[str]:
     return list(dict.fromkeys(column for lab in labs for column in default_columns(lab, x) if column in log))
 
 
-def _style(log: Log, points: int) -> dict[str, Any]:
+def _style(ax: Axes, log: Log, bias: str, points: int) -> dict[str, Any]:
+    """A measured sweep and a simulated one at the same bias share a colour."""
+    twins = [line for line in ax.lines if bias and line.get_gid() == bias]
+    is_paired = len(twins) == 1 and (twins[0].get_linestyle() == "None") != is_measured(log)
+    style: dict[str, Any] = {"color": twins[0].get_color()} if is_paired else {}
     if is_measured(log):
         size = 4 if points <= _MOST_LARGE_MARKERS else 2
-        return {"marker": "o", "markersize": size, "linestyle": "", "markerfacecolor": "none", "markeredgewidth": 0.8}
-    return {"marker": "o" if points < 12 else "", "markersize": 4}
+        return style | {"marker": "o", "markersize": size, "linestyle": "", "fillstyle": "none", "markeredgewidth": 0.8}
+    return style | {"marker": "o" if points < 12 else "", "markersize": 4}
 
 
 def _check(log: Log, columns: Sequence[str], name: str = "the log") -> None:

@@ -53,9 +53,10 @@ def find_blocks(rows: Sequence[Row], wanted: Collection[str]) -> list[Block]:
     held: dict[str, float] = {}
     # Keysight's EasyEXPERT tags its readings, and its settings look like small tables.
     is_tagged = any(row.texts[0] == _READINGS_TAG for row in rows)
+    fewest = min(2, max((len(row.texts) for row in rows), default=0))
     for row in rows:
         is_setting = is_tagged and row.texts[0] != _READINGS_TAG
-        if is_setting or not _is_readings(row, blocks[-1] if blocks and not above else None):
+        if is_setting or not _is_readings(row, blocks[-1] if blocks and not above else None, fewest):
             above.append(row)
             continue
         if above or not blocks:
@@ -83,11 +84,11 @@ def _texts(block: Block) -> list[str]:
     return [header.text for header in block.headers]
 
 
-def _is_readings(row: Row, block: Block | None) -> bool:
+def _is_readings(row: Row, block: Block | None, fewest: int) -> bool:
     if row.texts[0].startswith(("#", "%", "!", "*")) and isinstance(row.cells[0], str):
         return False
     if block is None or not block.is_known:
-        return row.readings >= 2 and sum(read_header(text).is_known for text in row.texts) < 2
+        return row.readings >= fewest and sum(read_header(text).is_known for text in row.texts) < 2
     # A label in the first column of readings marks a footer or a setting.
     first = next(index for index, header in enumerate(block.headers) if header.is_known)
     return (
