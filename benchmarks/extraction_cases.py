@@ -97,6 +97,7 @@ def _mountain(bench, **device):
 
 _MOBILITIES = {"mobility at 0.25 MV/cm": Known(1, 0.05), "mobility at 0.5 MV/cm": Known(1, 0.05)}
 _GEOMETRY = {"rs": Known(RS, 0.25), "delta_l": Known(OFFSET, 0.25)}
+_TERMS = {"mu_f0": Known(MU_F0, 0.25), "zeta": Known(ZETA, 0.25), "xi": Known(XI, 0.1)}
 _ETA = {"eta": 0.5}  # the theory's p-channel is a mirror image, and keeps the electrons' field
 
 CASES = {
@@ -147,9 +148,10 @@ CASES = {
         lambda bench: _at_fields(extract.moderate_inversion(bench.split(LONG)[0], tox=TOX, **SIZES, **_ETA)),
         _MOBILITIES,
     ),
-    "mobility-terms": (
-        lambda bench: extract.mobility_terms(bench.mobility(LONG, SIZES)),
-        {"mu_f0": Known(MU_F0, 0.25), "zeta": Known(ZETA, 0.25), "xi": Known(XI, 0.1)},
+    "mobility-terms": (lambda bench: extract.mobility_terms(bench.mobility(LONG, SIZES)), _TERMS),
+    "mobility-terms, after split-cv": (
+        lambda bench: extract.mobility_terms(extract.split_cv(*bench.split(LONG), **SIZES, **_ETA).table),
+        _TERMS,
     ),
     "accumulation": (_cv(extract.accumulation, "high"), {"tox": Known(TOX, 0.04)}),
     "mcnutt-sah": (_cv(extract.mcnutt_sah, "low"), {"tox": Known(TOX, 0.005)}),

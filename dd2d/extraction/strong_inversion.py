@@ -19,6 +19,7 @@ from dd2d.extraction.smoothing import MEDIAN_TO_SIGMA, require_points, running_m
 from dd2d.extraction.transfer import Transfer
 
 _FEWEST_POINTS = 5
+_LOW_DRAIN_BIAS = 0.25  # V
 _MODERATE_INVERSION = 0.15  # V above threshold, within which the charge is not yet linear in the gate voltage
 _NEVER_ON = "the curve does not reach strong inversion: sweep further above threshold"
 
@@ -130,6 +131,8 @@ def y_function(
     if (length, width, tox) != (None, None, None):
         squares = width_of(curve, width) / needed(length, "--length", "mu0")
         values["mu0"] = (law.gain / squares / oxide_capacitance(needed(tox, "--tox", "mu0")), "cm^2/V/s")
+    if curve.drain_bias > _LOW_DRAIN_BIAS:
+        warn(f"Vd = {curve.vds:g} V is not low: VT lies beyond the threshold by Vd/2 or more")
     if law.theta < -3 * errors[2] - 0.01:
         warn("theta is negative: the mobility still rises with the gate voltage here, against the method's assumption")
     return Extraction(values, fit=law.fit, panels=_panels(law))
