@@ -5,7 +5,7 @@
 
 A template's sweeps are cut down to the few points that its figures need. The converged value of a figure is the
 parabola in the cell size through the template's mesh with each edge cut in 2, 3 and 4, taken at size 0. A parabola
-magnifies scatter, so if those three values are not monotonic it is the line through the first and the last.
+magnifies scatter, so if it turns back on the way there, the line through the first and last values is taken instead.
 """
 
 import argparse
@@ -51,19 +51,20 @@ def shortened(deck: str, cache: Path | None) -> str:
         sweep = f"solve name=gate vgate={figures[name] - 0.02:.2f} vstep=0.02 nsteps=2"
         return f'log outfile={name}.log\n{sweep}\nlog off\nextract name="{name}" vt\n'
 
-    def current(name: str, gate: str) -> str:
-        return f'log outfile={name}.log\nsolve vgate={gate}\nlog off\nextract name="{name}" max(abs(i."drain"))\n'
-
+    # The gate rises in steps, as in the templates: on the finest meshes, a floating body makes one leap very slow.
     return (
         f"{deck.partition('solve init')[0]}solve init\nsolve vdrain=$sign*0.05\n{threshold('vt_lin')}"
-        f"solve vdrain=$sign*$vdd\n{threshold('vt_sat')}{current('ion', '$sign*$vdd')}"
+        f"solve vdrain=$sign*$vdd\n{threshold('vt_sat')}"
+        "log outfile=ion.log\nsolve name=gate vgate=$sign*$vdd*0.3 vstep=$sign*$vdd*0.1 vfinal=$sign*$vdd\n"
+        'extract name="ion" max(abs(i."drain"))\n'
     )
 
 
 def extrapolated(values: list[float]) -> float:
     sizes = 1 / np.array(REFERENCE_PARTS)
-    is_monotonic = np.diff(values).prod() > 0
-    return (np.polyfit(sizes, values, 2) if is_monotonic else np.polyfit(sizes[::2], values[::2], 1))[-1]
+    parabola = np.polyfit(sizes, values, 2)
+    turns_back = np.polyval(np.polyder(parabola), [0, sizes[0]]).prod() < 0
+    return (np.polyfit(sizes[::2], values[::2], 1) if turns_back else parabola)[-1]
 
 
 def error_on(deck: str, name: str, converged: float, cache: Path | None, verifies: bool) -> str:
