@@ -17,6 +17,7 @@ from dd2d.physics.parameters import IMPACT, OF_MODELS
 from dd2d.structure.geometry import Geometry
 
 GENERATING_MODELS = frozenset({"impact", "bbt.std", "bbt.kl"})
+LIGHT = "light"  # a model that only the solver switches on
 _INVERSION_LAYER = 1e-6  # cm; this near an interface, its normal field confines carriers and does not heat them
 _AT_REST = 0.01
 _WEAKEST_FIELD = 1e3  # V/cm; nothing is generated at this field, so weaker ones are raised to it
@@ -29,6 +30,7 @@ class Pairs:
         self._problem, self._semiconductor, self._edges = problem, semiconductor, edges
         self._geometry = geometry
         self._volumes = geometry.site_volumes
+        self.photocurrent = 0.0  # A, made evenly throughout the semiconductor
         self._rows = unknowns.phi_p.indices, unknowns.phi_n.indices
         p, log_ni = semiconductor.parameters, semiconductor.log_ni
         trap = p["etrap"] / semiconductor.thermal_voltage
@@ -63,6 +65,8 @@ class Pairs:
         terms = []
         if coefficient := self.coefficient(carriers):
             terms.append(Term(coefficient * carriers.excess * Q, *self._rows, name="recombination"))
+        if LIGHT in self._problem.models:
+            terms.append(Term(Dual(self._volumes * (-self.photocurrent / self._volumes.sum())), *self._rows))
         if self._problem.models & GENERATING_MODELS:
             current = self._generated(state, carriers, currents)
             for name, end in (("a", self._edges.a), ("b", self._edges.b)):

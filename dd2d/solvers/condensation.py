@@ -32,7 +32,8 @@ def _red_nodes(links: sparse.csr_array) -> Mask:
     while (ahead[ahead] != ahead).any():
         is_odd, ahead = is_odd ^ is_odd[ahead], ahead[ahead]
     is_red: Mask = is_odd & (np.diff(links.indptr) <= _MOST_NEIGHBOURS)
-    return is_red & (links @ is_red.astype(float) == 0)
+    is_red &= links @ is_red.astype(float) == 0
+    return is_red
 
 
 class _Condensed:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dd2d._arrays import Floats, Indices
-from dd2d.equations.pairs import GENERATING_MODELS
+from dd2d.equations.pairs import GENERATING_MODELS, LIGHT
 from dd2d.equations.system import System
 
 _LIFT = 3.0  # kT
@@ -16,7 +16,9 @@ class Limiter:
     def __init__(self, system: System, is_steady: bool = True) -> None:
         self._system = system
         self._forced = system.unknowns.terminals.indices[system.contacts.forces_current]
-        self._margin = 1.0 / system.thermal_voltage if system.problem.models & GENERATING_MODELS else 0.0
+        makes_pairs = bool(system.problem.models & {*GENERATING_MODELS, LIGHT})
+        # However many pairs are made, the two levels split by little more than the gap.
+        self._margin = 1.5 * float(np.max(system.semiconductor.bands.gap)) / system.thermal_voltage * makes_pairs
         if not is_steady:
             self._margin = np.inf
 

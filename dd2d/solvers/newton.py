@@ -20,6 +20,7 @@ _LEAP = 4.0  # kT/q; a step in bias larger than this is smoothed
 _WILD = 10.0  # and so is a Newton update larger than this
 _ABSURD = 1e8  # an update this large drowns the rest in rounding, so the state is smoothed instead
 _RUNAWAY = 1000.0  # an iteration that twice moves the potential this far is lost
+_PATIENCE = 6  # and so is one whose update has not been its smallest yet for this many turns
 
 
 class NewtonError(ArithmeticError):
@@ -57,7 +58,7 @@ class Newton:
     def solve(self, state: Floats, max_iterations: int, is_routine: bool = False) -> Converged:
         pattern = self._equations.pattern
         runaways, damper = 0, Damper(self._potentials)
-        is_smooth = False
+        is_smooth, smallest, smallest_at = False, np.inf, 0
         for iteration in range(1, max_iterations + 1):
             self._work.iterations += 1
             linearisation = self._equations.linearise(state)
@@ -73,7 +74,10 @@ class Newton:
                 break
             swing = np.abs(update[self._potentials]).max()
             runaways += swing > _RUNAWAY
-            if runaways > 1 and self._is_coupled:
+            # A density that must fall by many decades asks for an update of 1 again and again.
+            if size < 0.9 * smallest or abs(size - 1) < 0.1:
+                smallest, smallest_at = size, iteration
+            if self._is_coupled and (runaways > 1 or iteration >= smallest_at + _PATIENCE):
                 break
             if self._settings.is_last(size, swing, is_routine):
                 # Added to the state first, so small an update would be lost in rounding.

@@ -11,7 +11,7 @@ from dd2d.solvers.newton import Converged, Newton, NewtonError
 from dd2d.solvers.settings import Settings, Work
 
 _FIRST_STEP = 1e-13  # s
-_MOST_STEPS, _ITERATIONS, _STEPS_BETWEEN_TRIES = 80, 10, 4
+_MOST_STEPS, _MOST_FAILURES, _ITERATIONS, _STEPS_BETWEEN_TRIES = 100, 14, 10, 4
 
 
 class Relaxation:
@@ -23,7 +23,7 @@ class Relaxation:
 
     def settle(self, start: Floats, guess: Floats) -> Converged:
         """From the steady state `start`, to the one at the drives that `guess` has."""
-        equations, step, taken = self._equations, _FIRST_STEP, 0
+        equations, step, failures, in_a_row = self._equations, _FIRST_STEP, 0, 0
         equations.clock = Clock(1.0)
         equations.flows(start)
         stored = equations.clock.stored_after(0 * start)
@@ -33,11 +33,15 @@ class Relaxation:
             try:
                 solved = self._newton.solve(guess, _ITERATIONS)
             except NewtonError:
-                step /= 4
+                step, failures, in_a_row = step / 3, failures + 1, 0
+                if failures > _MOST_FAILURES:
+                    break
                 continue
-            guess, stored, taken = solved.state, clock.stored_after(solved.last_update), taken + 1
-            step *= 8 if solved.iterations <= 3 else 3 if solved.iterations <= 6 else 1.5
-            if taken % _STEPS_BETWEEN_TRIES == 0:
+            guess, stored, in_a_row = solved.state, clock.stored_after(solved.last_update), in_a_row + 1
+            growth = 8 if solved.iterations <= 3 else 3 if solved.iterations <= 6 else 1.2
+            # While a current runs away, a step longer than its time constant has no solution.
+            step *= min(growth, 1.15**in_a_row) if failures else growth
+            if in_a_row % _STEPS_BETWEEN_TRIES == 0 and (not failures or in_a_row > _STEPS_BETWEEN_TRIES):
                 with suppress(NewtonError):
                     return self._steady.solve(guess, _ITERATIONS)
         return self._steady.solve(guess, _ITERATIONS)

@@ -24,7 +24,7 @@ class Settings:
     max_steps: int = 400
     """And after this many steps."""
     max_relaxations: int = 8
-    """It also fails after settling this often, or if it does not settle."""
+    """And after settling this often, or if it does not settle. It is then tried once more, by way of light."""
 
     def is_last(self, update: float, swing: float, is_routine: bool) -> bool:
         """For an update of this size, whose part in the potential is `swing`."""

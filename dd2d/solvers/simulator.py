@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from dd2d._arrays import Floats
+from dd2d.equations.pairs import LIGHT
 from dd2d.equations.system import System
 from dd2d.errors import ConvergenceError
+from dd2d.solvers.lamp import Lamp
 from dd2d.solvers.newton import Converged, Newton, NewtonError
 from dd2d.solvers.predictor import Predictor
 from dd2d.solvers.relaxation import Relaxation
@@ -45,7 +47,7 @@ class Simulator:
             try:
                 if self._solved is None:
                     self._start()
-                solved = self._walk(self._as_volts(bias))
+                solved = self._reach(self._as_volts(bias))
             except NewtonError as error:
                 raise ConvergenceError(self._describe(bias, error.unknown)) from None
         return self.operating_point(bias, solved)
@@ -85,12 +87,33 @@ class Simulator:
     def _relaxation(self) -> Relaxation:
         return Relaxation(self.system, self._coupled, self.settings, self.work)
 
-    def _start(self) -> None:
+    def _start(self) -> Converged:
         equilibrium = self._electrostatic.solve(self.system.neutral_state(), _EQUILIBRIUM_ITERATIONS)
-        self._restart(np.zeros(len(self._bias)), self._coupled.solve(equilibrium.state, self.settings.max_iterations))
+        solved = self._coupled.solve(equilibrium.state, self.settings.max_iterations)
+        self._restart(np.zeros(len(self._bias)), solved)
+        return solved
 
     def _restart(self, bias: Floats, solved: Converged) -> None:
         self._bias, self._solved, self._predictor = bias.copy(), solved, Predictor(bias.copy(), solved.state)
+
+    def _reach(self, target: Floats) -> Converged:
+        try:
+            return self._walk(target)
+        except NewtonError as in_the_dark:
+            try:
+                solved = self._coupled.solve(self._by_light(target), self.settings.max_iterations)
+            except NewtonError:
+                raise in_the_dark from None
+        self._restart(target, solved)
+        return solved
+
+    def _by_light(self, target: Floats) -> Floats:
+        problem = self.system.problem
+        lit = Simulator(System(replace(problem, models=problem.models | {LIGHT})), self.settings, self.work)
+        lamp = Lamp(lit.system, lit._coupled)
+        flooded = lamp.switch_on(lit._start().state)
+        lit._restart(lit._bias, lit._relaxation.settle(flooded, flooded))
+        return lamp.fade(lit._walk(target)).state
 
     def _walk(self, target: Floats) -> Converged:
         assert self._solved is not None and self._predictor is not None
