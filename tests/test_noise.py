@@ -49,6 +49,16 @@ def test_noise_at_zero_bias_is_nyquists(device, names):
             assert (np.abs(log[f"si_{a}_{b}"] - FOUR_KT * log[f"g_{a}_{b}"]) < 1e-3 * scale).all()
 
 
+@pytest.mark.parametrize("kelvin", [77, 150])
+def test_cold_channel_is_no_noisier_than_at_zero_drain_bias(kelvin):
+    """Its holes are scarcer than its electrons by over 1e50, which a pivoted adjoint solve cannot bear."""
+    biases = "log outfile=a\nsolve vgate=0.9 noise freq=1e4\nsolve vdrain=0.5 noise freq=1e4"
+    log = log_of(double_gate() + f"models srh temperature={kelvin}\n{biases}")
+    at_zero, saturated = log["si_drain_drain"] / (FOUR_KT * kelvin / 300 * log["g_drain_drain"][0])
+    assert at_zero == pytest.approx(1, rel=1e-3)
+    assert 2 / 3 < saturated < 1
+
+
 def test_open_circuit_noise_at_zero_bias_is_that_of_the_impedance():
     log = log_of(double_gate(work_function=4.1) + "log outfile=a\nsolve noise freq=1e11")
     ports = ("gate", "drain")

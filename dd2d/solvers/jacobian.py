@@ -9,7 +9,7 @@ import numpy as np
 
 from dd2d._arrays import Floats, Indices
 from dd2d.equations.assembly import Linearisation, Pattern
-from dd2d.solvers.linear import SingularMatrixError, Solve, factoriser_for
+from dd2d.solvers.linear import Factoriser, SingularMatrixError, Solve
 from dd2d.solvers.network import Areas
 
 
@@ -26,11 +26,8 @@ class Method(Protocol):
 
 
 class Direct:
-    def __init__(self, pattern: Pattern, nodes: Indices, points: Floats, is_definite: bool = False) -> None:
-        self._pattern, self._is_definite = pattern, is_definite
-        self._factorise = factoriser_for(
-            pattern.rows, pattern.columns, points[nodes], int(np.bincount(nodes).max()), is_definite
-        )
+    def __init__(self, pattern: Pattern, factorise: Factoriser, is_definite: bool = False) -> None:
+        self._pattern, self._factorise, self._is_definite = pattern, factorise, is_definite
         self._place = np.argsort(self._factorise.order)
 
     def __call__(self, entries: Floats, held: Indices) -> Factored:

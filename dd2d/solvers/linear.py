@@ -62,6 +62,15 @@ def factoriser_for(
     return _Cholesky(rows, columns, banded.order) if is_definite else banded
 
 
+def unpivoted_factoriser_for(rows: Indices, columns: Indices, size: int) -> Factoriser:
+    """One whose transposed solves are as accurate as the others, however widely the rows differ in size.
+
+    Pivoting takes rows as equal once they are scaled. Undoing that scale in a transposed solve magnifies the rounding
+    by the ratio of the carrier densities, which passes 1e50 in a cold device.
+    """
+    return _Sparse(rows, columns, size, pivot_threshold=0.0)
+
+
 class _Cholesky:
     def __init__(self, rows: Indices, columns: Indices, order: Indices) -> None:
         self.order, place = order, np.argsort(order)
@@ -123,11 +132,11 @@ class _Banded:
 
 
 class _Sparse:
-    def __init__(self, rows: Indices, columns: Indices, size: int) -> None:
-        self._size = size
+    def __init__(self, rows: Indices, columns: Indices, size: int, pivot_threshold: float = 1e-4) -> None:
+        self._size, self._pivot_threshold = size, pivot_threshold
         # SuperLU offers its minimum-degree ordering only with a factorisation, so it is given a cheap one.
         graph = sparse.csc_array((np.where(rows == columns, 1.0, 1e-9), (rows, columns)), shape=(size, size))
-        place = _superlu(graph, "MMD_AT_PLUS_A", incomplete=True).perm_c
+        place = _superlu(graph, "MMD_AT_PLUS_A", 1e-4, incomplete=True).perm_c
         self.order: Indices = np.argsort(place)
         rows, columns = place[rows], place[columns]
         self._by_column = np.lexsort((rows, columns))
@@ -137,7 +146,7 @@ class _Sparse:
     def __call__(self, entries: Floats) -> Solve:
         matrix = sparse.csc_array((entries[self._by_column], self._rows, self._starts), shape=(self._size,) * 2)
         try:
-            factors = _superlu(matrix, "NATURAL")
+            factors = _superlu(matrix, "NATURAL", self._pivot_threshold)
         except RuntimeError as error:
             raise SingularMatrixError(int(self.order[np.abs(matrix.diagonal()).argmin()])) from error
 
@@ -148,8 +157,8 @@ class _Sparse:
         return solve
 
 
-def _superlu(matrix: sparse.csc_array, ordering: str, incomplete: bool = False) -> Any:
+def _superlu(matrix: sparse.csc_array, ordering: str, threshold: float, incomplete: bool = False) -> Any:
     factorise = sparse.linalg.spilu if incomplete else splu
     # Supernodes in two dimensions are small, and SuperLU's defaults pad them.
     sizes = {"relax": 1, "panel_size": 1 if matrix.shape[0] < 50_000 else 8}
-    return factorise(matrix, permc_spec=ordering, diag_pivot_thresh=1e-4, options={"SymmetricMode": True}, **sizes)
+    return factorise(matrix, permc_spec=ordering, diag_pivot_thresh=threshold, options={"SymmetricMode": True}, **sizes)

@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from dd2d._arrays import Floats, Indices, Mask
 from dd2d.equations.assembly import Linearisation, Pattern
+from dd2d.equations.unknowns import Unknowns
 from dd2d.solvers.linear import SingularMatrixError
 
 _FLOATS_BEYOND = np.log(1e7)  # inner conductance over the best path out
@@ -33,8 +34,9 @@ class Areas:
 
 
 class Network:
-    def __init__(self, pattern: Pattern, carries_current: Mask, drives: Indices, free_terminals: Indices) -> None:
-        self._pattern, self._drives, self._free_terminals = pattern, drives, free_terminals
+    def __init__(self, pattern: Pattern, unknowns: Unknowns) -> None:
+        self._pattern, self._drives, carries_current = pattern, unknowns.drives.indices, unknowns.carries_current
+        self._free_terminals = np.intersect1d(unknowns.terminals.indices, pattern.free)
         # The extra vertex is the root of the spanning tree. Every unknown that is held hangs from it.
         self._root = pattern.size
         self._held = np.flatnonzero(carries_current & (pattern.place[:-1] < 0))

@@ -8,28 +8,38 @@ from functools import cached_property
 import numpy as np
 
 from dd2d._arrays import Floats
-from dd2d.equations.assembly import Linearisation
+from dd2d.equations.assembly import Linearisation, Pattern
 from dd2d.equations.clock import Clock
 from dd2d.equations.system import System
 from dd2d.errors import ConvergenceError
-from dd2d.solvers.jacobian import Inverse
-from dd2d.solvers.linear import SingularMatrixError
-from dd2d.solvers.settings import Settings, Work
+from dd2d.solvers.jacobian import Direct, Inverse
+from dd2d.solvers.linear import SingularMatrixError, unpivoted_factoriser_for
+from dd2d.solvers.network import Network
 from dd2d.solvers.simulator import OperatingPoint
-from dd2d.solvers.updates import Updates
 
 _QUASI_STATIC = 1e-90  # rad/s: slower than generation at 77 K. The imaginary parts are then exact derivatives.
+
+
+class _Inverter:
+    """What the linear systems of one set of equations share."""
+
+    def __init__(self, system: System, pattern: Pattern) -> None:
+        self._network = Network(pattern, system.unknowns)
+        self.direct = Direct(pattern, unpivoted_factoriser_for(pattern.rows, pattern.columns, len(pattern.free)))
+
+    def __call__(self, linearisation: Linearisation) -> Inverse:
+        try:
+            return Inverse(linearisation, self._network.areas(linearisation), self.direct)
+        except SingularMatrixError:
+            raise ConvergenceError("the small-signal equations are singular at this bias") from None
 
 
 class Response:
     """The linear system at one frequency. Arrays are complex unless the equations are the steady ones."""
 
-    def __init__(self, system: System, state: Floats, linearisation: Linearisation, updates: Updates) -> None:
+    def __init__(self, system: System, state: Floats, linearisation: Linearisation, invert: _Inverter) -> None:
         self.system, self.state, self.linearisation = system, state, linearisation
-        try:
-            self._inverse = Inverse(linearisation, updates.network.areas(linearisation), updates.direct)
-        except SingularMatrixError:
-            raise ConvergenceError("the small-signal equations are singular at this bias") from None
+        self._inverse = invert(linearisation)
         self._sums = self._inverse.areas.terminal_sums
 
     @cached_property
@@ -60,12 +70,12 @@ class SmallSignal:
         self.system = system
 
     @cached_property
-    def _dynamic(self) -> Updates:
-        return Updates(self.system, self.system.dynamic.pattern, Settings(), Work())
+    def _dynamic(self) -> _Inverter:
+        return _Inverter(self.system, self.system.dynamic.pattern)
 
     @cached_property
-    def _steady(self) -> Updates:
-        return Updates(self.system, self.system.coupled.pattern, Settings(), Work())
+    def _steady(self) -> _Inverter:
+        return _Inverter(self.system, self.system.coupled.pattern)
 
     def _state(self, point: OperatingPoint) -> Floats:
         state = point.state.copy()

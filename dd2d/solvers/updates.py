@@ -12,6 +12,7 @@ from dd2d.equations.system import System
 from dd2d.solvers.blocks import Blocks
 from dd2d.solvers.jacobian import Direct, Inverse
 from dd2d.solvers.krylov import gmres
+from dd2d.solvers.linear import factoriser_for
 from dd2d.solvers.network import Areas, Network
 from dd2d.solvers.settings import Settings, Work
 
@@ -29,8 +30,7 @@ class Updates:
         self._potentials = slice(len(unknowns.potential.indices))
         self._nodes = unknowns.node[pattern.free]
         self._families = system.families[pattern.free]
-        free_terminals = np.intersect1d(unknowns.terminals.indices, pattern.free)
-        self.network = Network(pattern, unknowns.carries_current, unknowns.drives.indices, free_terminals)
+        self._network = Network(pattern, unknowns)
         has_blocks = len(pattern.free) >= _DIRECT_BELOW and all((self._families == family).any() for family in (1, 2))
         self._direct_turns = 0 if has_blocks else np.inf
         self._most_products = int(np.clip(np.sqrt(len(pattern.free)) / 3, 20, 80))
@@ -39,9 +39,13 @@ class Updates:
         self._factorised_at: Floats = np.zeros(pattern.size)
 
     @cached_property
-    def direct(self) -> Direct:
+    def _direct(self) -> Direct:
+        pattern, positions = self._pattern, self._system.geometry.points[self._nodes]
         is_definite = not (self._families.any() or self._system.unknowns.lifts)
-        return Direct(self._pattern, self._nodes, self._system.geometry.points, is_definite)
+        per_node = int(np.bincount(self._nodes).max())
+        return Direct(
+            pattern, factoriser_for(pattern.rows, pattern.columns, positions, per_node, is_definite), is_definite
+        )
 
     @cached_property
     def _blocks(self) -> Blocks:
@@ -99,7 +103,7 @@ class Updates:
         self._direct_turns -= self._is_exact
         self._work.factorisations += 1
         self._work.whole_factorisations += int(self._is_exact and self._families.any())
-        method = self.direct if self._is_exact else self._blocks
-        self._inverse = Inverse(linearisation, self.network.areas(linearisation), method)
+        method = self._direct if self._is_exact else self._blocks
+        self._inverse = Inverse(linearisation, self._network.areas(linearisation), method)
         self._factorised_at = state
         return self._inverse
