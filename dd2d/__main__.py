@@ -13,7 +13,7 @@ def launch() -> None:
     # A run uses one core, and starting BLAS's threads only delays it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing SciPy makes many objects that never die. Searching them for garbage costs a tenth of a short run.
-    gc.set_threshold(50_000)
+    gc.set_threshold(400_000)
     atexit.register(gc.freeze)
 
     _postpone_unused_imports()

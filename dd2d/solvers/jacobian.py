@@ -64,7 +64,7 @@ class Inverse:
         if not len(self._anchors):
             return
         # How each area's net outflow depends on the state, and how the state follows each anchor.
-        self._outflow = areas.floating_sums @ linearisation.slopes
+        self._outflow = np.array([linearisation.slopes.T @ row for row in areas.floating_sums.toarray()])
         self._lifted = np.zeros((pattern.size, len(self._anchors)), linearisation.flows.dtype)
         for column, anchor in enumerate(self._anchors):
             lift = np.zeros(len(pattern.free), self._lifted.dtype)

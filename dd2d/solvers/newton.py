@@ -100,8 +100,7 @@ class Newton:
         except SingularMatrixError as error:
             raise NewtonError(int(linearisation.pattern.free[error.row])) from error
 
-    def follow(self, solved: Converged, shift: Floats) -> Floats:
-        """A first guess at the state after that shift."""
-        change = self.tangent(solved, shift)
+    def follow(self, solved: Converged, change: Floats) -> Floats:
+        """A first guess at the state after a `change` along the tangent."""
         state = self._limiter.apply(solved.state, change)
         return self._smoothed(state) if np.abs(change).max() > _LEAP else state

@@ -27,18 +27,21 @@ class Predictor:
         """Newton's series through the last states, or None if `bias` is off their line or too far along it."""
         if len(self._biases) < 3 or not self._continues(bias):
             return None
-        distances = [float(np.linalg.norm(bias - known)) for known in self._biases]
-        differences = np.array(self._states)
-        guess: Floats = differences[0].copy()
-        factor, last_size = 1.0, np.full(len(guess), np.inf)
+        distances = np.linalg.norm(bias - np.array(self._biases), axis=1)
+        # Each term of the series is a weighted sum of the states. Row k holds the weights of the term of order k + 1.
+        weights, differences = [], np.eye(len(distances))
         for order in range(1, len(distances)):
-            spans = np.subtract(distances[order:], distances[:-order])
-            differences = (differences[:-1] - differences[1:]) / spans[:, None]
-            factor *= distances[order - 1]
-            term = differences[0] * factor
-            size = np.abs(term).max()
-            if size > last_size.max():
-                break
-            guess += term
-            last_size[:] = size
-        return guess if last_size[0] < 1.5 else None
+            differences = (differences[:-1] - differences[1:]) / (distances[order:] - distances[:-order])[:, None]
+            weights.append(differences[0, 1:] * distances[:order].prod())
+        terms = np.array(weights) @ (np.array(self._states[1:]) - self._states[0])
+        sizes = np.abs(terms).max(axis=1)
+        count = 1 + int(np.append(np.diff(sizes) > 0, True).argmax())  # the series stops where its terms grow
+        return self._states[0] + terms[:count].sum(axis=0) if sizes[count - 1] < 1.5 else None
+
+    def bend(self, bias: Floats, change: Floats) -> Floats | None:
+        """What curvature adds to a first-order `change`, if there is a state behind on the same line and it is small."""
+        if not self._continues(bias):
+            return None
+        ratio = np.linalg.norm(bias - self._biases[0]) / np.linalg.norm(self._biases[0] - self._biases[1])
+        bend: Floats = (self._states[1] - self._states[0]) * ratio**2 + change * ratio
+        return bend if np.abs(bend).max() < 0.5 else None

@@ -166,7 +166,9 @@ class Simulator:
         guess = self._predictor.extrapolate(bias)
         is_routine = guess is not None
         if guess is None:
-            guess = self._coupled.follow(self._solved, self._shift(bias))
+            change = self._coupled.tangent(self._solved, self._shift(bias))[self.system.wiring.follows]
+            bend = self._predictor.bend(bias, change)
+            guess = self._coupled.follow(self._solved, change) if bend is None else self._solved.state + change + bend
         return self._coupled.solve(self._at(bias, guess), self.settings.max_iterations, is_routine)
 
     def _at(self, bias: Floats, state: Floats) -> Floats:

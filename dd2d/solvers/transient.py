@@ -87,7 +87,8 @@ class Transient:
             self._solved = self._solved or newton.solve(self._state, _ITERATIONS)
             shift = np.zeros(len(self._state))
             shift[drives] = wanted - self._state[drives]
-            guess = newton.follow(replace(self._solved, state=self._state), shift)
+            solved = replace(self._solved, state=self._state)
+            guess = newton.follow(solved, newton.tangent(solved, shift))
         guess[drives] = wanted
         return newton.solve(self._equations.wiring.enforce(guess), _ITERATIONS)
 

@@ -6,19 +6,16 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
-import skfem
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
-from skfem.models.poisson import laplace
 
 from dd2d._arrays import Floats, Indices, Mask, Values
 from dd2d.physics.constants import CM_PER_UM
 from dd2d.physics.materials import MATERIALS
 from dd2d.structure.box import Box
 from dd2d.structure.device import Device
+from dd2d.structure.elements import SIDE_APEX, SIDE_END, SIDE_START, elements_of
 
-# scikit-fem's numbering of a triangle's sides: the two corners that each one joins, and the one that it faces.
-_SIDE_START, _SIDE_END, _SIDE_APEX = [0, 1, 0], [1, 2, 2], [2, 0, 1]
 _FACET_PIECES = 16
 
 
@@ -30,22 +27,11 @@ class Geometry:
         self.device = device
         self._width = width * CM_PER_UM
         self.points = device.points * CM_PER_UM
-        mesh = skfem.MeshTri(
-            np.ascontiguousarray(self.points.T), np.ascontiguousarray(device.triangles.T), sort_t=False
-        )
-        basis = skfem.Basis(mesh, skfem.ElementTriP1(), intorder=1)
-        self.edges: Indices = mesh.facets.T.astype(np.intp)
-        self.edges_of: Indices = mesh.t2f.T  # the three sides of each triangle
-        self.triangles_of: Indices = mesh.f2t.T  # the two triangles on each edge; -1 beyond the boundary
+        elements = elements_of(self.points, device.triangles)
+        self.edges, self.edges_of, self.triangles_of = elements.edges, elements.edges_of, elements.triangles_of
+        self.areas, self.shape_gradients = elements.areas, elements.shape_gradients
+        self.side_weights = elements.side_weights
         self.lengths: Floats = np.hypot(*(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]).T)
-        self.areas: Floats = basis.dx.sum(axis=1)
-        # (triangle, corner, direction)
-        self.shape_gradients: Floats = np.stack([shape[0].grad[..., 0].T for shape in basis.basis], axis=1)
-
-        stiffness = laplace.elemental(basis).tolocal()
-        self.side_weights: Floats = -stiffness[:, _SIDE_START, _SIDE_END]
-        # The side facing a right angle carries nothing. Rounding must not keep it in the matrix.
-        self.side_weights[np.abs(self.side_weights) < 1e-9] = 0
 
         self.sites: Indices = np.unique(device.triangles[device.is_semiconductor])
         self.site_of: Indices = np.full(len(self.points), -1)
@@ -53,15 +39,15 @@ class Geometry:
         self.centroids: Floats = self.points[device.triangles].mean(axis=1)
         corners = device.points[device.triangles]
         # The face of a Voronoi cell runs from the middle of a side to the triangle's circumcentre.
-        middles = (corners[:, _SIDE_START] + corners[:, _SIDE_END]) / 2
+        middles = (corners[:, SIDE_START] + corners[:, SIDE_END]) / 2
         quarters = self.side_weights * self.lengths[self.edges_of] ** 2 / 4
-        circumcentres = np.einsum("ts,tsd->td", 2 * quarters / self.areas[:, None], corners[:, _SIDE_APEX])[:, None]
+        circumcentres = np.einsum("ts,tsd->td", 2 * quarters / self.areas[:, None], corners[:, SIDE_APEX])[:, None]
         self._face_weights = self.side_weights * self._depth_at((middles + circumcentres) / 2)
         # A third of a triangle, cut off by its medians, has its centroid 5/12 of the way from the triangle's own.
         self._thirds = self.areas[:, None] / 3 * self._depth_at((5 * corners + 7 * corners.mean(axis=1)[:, None]) / 12)
         at_starts, at_ends = (
             (quarters * self._depth_at((corners[:, end] + middles + circumcentres) / 3)) @ np.eye(3)[end]
-            for end in (_SIDE_START, _SIDE_END)
+            for end in (SIDE_START, SIDE_END)
         )
         self._corner_volumes = self._unemptied(at_starts + at_ends)
         self.site_volumes = self._sum_at_sites(self._corner_volumes)
