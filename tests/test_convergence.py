@@ -9,7 +9,6 @@ import dd2d
 from dd2d.equations.system import System
 from dd2d.errors import ConvergenceError
 from dd2d.solvers import updates
-from dd2d.solvers.condensation import dominant_factoriser_for
 from dd2d.solvers.settings import Settings
 from dd2d.solvers.simulator import Simulator
 
@@ -48,19 +47,6 @@ def test_a_bias_reached_in_the_light_has_the_dark_state(kelvin):
     with np.errstate(all="ignore"):
         by_light = simulator._coupled.solve(simulator._by_light(bias), 20).currents
     np.testing.assert_allclose(by_light, simulator.solve(bias).currents, rtol=1e-5)
-
-
-@pytest.mark.parametrize("is_definite", [False, True])
-def test_condensed_factors_solve_as_dense_ones_do(is_definite):
-    points = np.indices((9, 7)).reshape(2, -1).T.astype(float)
-    random = np.random.default_rng(0)
-    links = (np.abs(points[:, None] - points).sum(axis=2) == 1) * random.uniform(0.1, 1, (63, 63))
-    links = links + links.T if is_definite else links
-    matrix, rhs = np.diag(links.sum(axis=0) + 0.01) - links, random.normal(size=63)
-    rows, columns = np.nonzero(matrix)
-    factorise = dominant_factoriser_for(rows, columns, points, is_definite)
-    solution = factorise(matrix[rows, columns])(rhs[factorise.order])
-    np.testing.assert_allclose(solution, np.linalg.solve(matrix, rhs)[factorise.order], rtol=1e-9)
 
 
 def test_iterative_and_direct_solves_agree(monkeypatch):

@@ -12,8 +12,10 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from dd2d._arrays import Floats, Indices
+from dd2d.solvers import pardiso
 
 _WIDEST_BAND = 50  # in nodes; beyond this half-bandwidth, a sparse factorisation is faster
+_PARDISO_FROM = 5000  # unknowns; below this, loading it takes longer than it saves
 
 
 class SingularMatrixError(ArithmeticError):
@@ -58,7 +60,8 @@ def factoriser_for(
     orders = [np.lexsort(positions.T), np.lexsort(positions.T[::-1]), reverse_cuthill_mckee(graph)]
     banded = min((_Banded(rows, columns, order) for order in orders), key=lambda band: band.width)
     if banded.width > _WIDEST_BAND * per_node * (1.6 if is_definite else 1):
-        return _Sparse(rows, columns, size)
+        mkl = pardiso.library() if size >= _PARDISO_FROM else None
+        return _Pardiso(pardiso.Pardiso(mkl, rows, columns, size, is_definite)) if mkl else _Sparse(rows, columns, size)
     return _Cholesky(rows, columns, banded.order) if is_definite else banded
 
 
@@ -127,6 +130,23 @@ class _Banded:
                 half = blas.dtbsv(width, upper, rhs, trans=1)
                 return np.asarray(blas.dtbsv(width, lower, half, lower=1, diag=1, trans=1, overwrite_x=1))
             return np.asarray(blas.dtbsv(width, upper, blas.dtbsv(width, lower, rhs, lower=1, diag=1), overwrite_x=1))
+
+        return solve
+
+
+class _Pardiso:
+    def __init__(self, factorise: pardiso.Pardiso) -> None:
+        self._factorise, self.order = factorise, factorise.order
+
+    def __call__(self, entries: Floats) -> Solve:
+        try:
+            substitute = self._factorise(entries)
+        except ZeroDivisionError:
+            raise SingularMatrixError(0) from None
+
+        def solve(rhs: Floats, transposed: bool = False) -> Floats:
+            assert not transposed
+            return substitute(rhs)
 
         return solve
 

@@ -39,7 +39,7 @@ class Predictor:
         return self._states[0] + terms[:count].sum(axis=0) if sizes[count - 1] < 1.5 else None
 
     def bend(self, bias: Floats, change: Floats) -> Floats | None:
-        """What curvature adds to a first-order `change`, if there is a state behind on the same line and it is small."""
+        """What curvature adds to a first-order `change`, if a state lies behind on the same line and it is small."""
         if not self._continues(bias):
             return None
         ratio = np.linalg.norm(bias - self._biases[0]) / np.linalg.norm(self._biases[0] - self._biases[1])
