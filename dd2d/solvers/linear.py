@@ -14,7 +14,7 @@ from scipy.sparse.linalg import splu
 from dd2d._arrays import Floats, Indices
 from dd2d.solvers import pardiso
 
-_WIDEST_BAND = 50  # in nodes; beyond this half-bandwidth, a sparse factorisation is faster
+_WIDEST_BAND = 45  # times one more than the unknowns at a node; beyond this half-width, sparse factors are faster
 _PARDISO_FROM = 5000  # unknowns; below this, loading it takes longer than it saves
 
 
@@ -59,7 +59,7 @@ def factoriser_for(
     graph = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))
     orders = [np.lexsort(positions.T), np.lexsort(positions.T[::-1]), reverse_cuthill_mckee(graph)]
     banded = min((_Banded(rows, columns, order) for order in orders), key=lambda band: band.width)
-    if banded.width > _WIDEST_BAND * per_node * (1.6 if is_definite else 1):
+    if banded.width > _WIDEST_BAND * (per_node + 1):
         mkl = pardiso.library() if size >= _PARDISO_FROM else None
         return _Pardiso(pardiso.Pardiso(mkl, rows, columns, size, is_definite)) if mkl else _Sparse(rows, columns, size)
     return _Cholesky(rows, columns, banded.order) if is_definite else banded
