@@ -3,6 +3,7 @@
     python benchmarks/against_devsim.py [CASE...] [--repeats N] [--environment DIR]
 
 DEVSIM and MKL are installed from PyPI into DIR on first use. Run it on an idle Linux machine.
+dd2d's median time is compared with DEVSIM's better one, of one thread and of all.
 """
 
 import argparse
@@ -82,10 +83,13 @@ def compare(name, environment, repeats, folder):
     ]
     threads = sorted({1, os.cpu_count() or 1})
     settings = [{"LD_LIBRARY_PATH": str(environment / "lib"), "MKL_NUM_THREADS": str(count)} for count in threads]
-    theirs, thread_count = min(
-        (measure(peer, **setting), count) for setting, count in zip(settings, threads, strict=True)
-    )
-    ours = min(measure([*DD2D, "run", deck, "--out", folder]) for _ in range(repeats))
+    # The runs alternate, so that a machine whose speed drifts treats both alike.
+    command, our_runs, their_runs = [*DD2D, "run", deck, "--out", folder], [], []
+    for setting, count in zip(settings, threads, strict=True):
+        our_runs += [measure(command) for _ in range(repeats)]
+        their_runs.append((measure(peer, **setting), count))
+    our_runs += [measure(command) for _ in range(repeats)]
+    ours, (theirs, thread_count) = np.median(our_runs, axis=0), min(their_runs)
 
     answer = json.loads((folder / "peer.json").read_text())
     their_error = largest_error(
@@ -107,9 +111,7 @@ def main():
     parser.add_argument(
         "cases", nargs="*", default=["dg30", "bulk180", "dg30_fine"], help="also dg15, diode, levin_clean"
     )
-    parser.add_argument(
-        "--repeats", type=int, default=2, help="dd2d's best of this many counts; DEVSIM's of its two runs"
-    )
+    parser.add_argument("--repeats", type=int, default=3, help="runs of dd2d before and after each one of DEVSIM")
     parser.add_argument("--environment", type=Path, default=ROOT / "build/devsim")
     arguments = parser.parse_args()
     if not (arguments.environment / "bin/python").exists():
