@@ -108,9 +108,7 @@ def compare(name, environment, repeats, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument(
-        "cases", nargs="*", default=["dg30", "bulk180", "dg30_fine"], help="also dg15, diode, levin_clean"
-    )
+    parser.add_argument("cases", nargs="*", default=["dg30", "bulk180", "dg30_fine"], help="also dg15 and diode")
     parser.add_argument("--repeats", type=int, default=3, help="runs of dd2d before and after each one of DEVSIM")
     parser.add_argument("--environment", type=Path, default=ROOT / "build/devsim")
     arguments = parser.parse_args()

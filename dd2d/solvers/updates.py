@@ -16,7 +16,7 @@ from dd2d.solvers.linear import factoriser_for
 from dd2d.solvers.network import Areas, Network
 from dd2d.solvers.settings import Settings, Work
 
-_REUSE_WITHIN = 0.2  # kT/q that the state may move before the Jacobian is factorised again
+_REUSE_WITHIN = 0.6  # kT/q that the state may move before the Jacobian is factorised again
 _ROUNDING = 1e-12  # kT/q
 _DIRECT_BELOW = 900  # unknowns
 
@@ -28,6 +28,9 @@ class Updates:
         self._system, self._pattern, self._settings, self._work = system, pattern, settings, work
         unknowns = system.unknowns
         self._potentials = slice(len(unknowns.potential.indices))
+        # An insulator's potential, or a gate's, is not in the Jacobian however far it moves.
+        blocks = (unknowns.site_potential, unknowns.phi_n, unknowns.phi_p, *unknowns.lifts.values())
+        self._nonlinear = np.concatenate([block.indices for block in blocks])
         self._nodes = unknowns.node[pattern.free]
         self._families = system.families[pattern.free]
         self._network = Network(pattern, unknowns)
@@ -64,7 +67,7 @@ class Updates:
         Unless a relative `accuracy` is given, the change is as accurate as a Newton step of its size can use.
         """
         inverse, slopes = self._inverse, linearisation.slopes
-        if inverse is None or not np.abs(state - self._factorised_at).max() <= _REUSE_WITHIN:
+        if inverse is None or not np.abs((state - self._factorised_at)[self._nonlinear]).max() <= _REUSE_WITHIN:
             del inverse  # so that two sets of factors are never in memory
             inverse = self._factorise(state, linearisation)
             if self._is_exact:
