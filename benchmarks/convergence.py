@@ -23,7 +23,7 @@ def timed(seed, tunnelling):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("first", type=int, nargs="?", default=1000)
+    parser.add_argument("first", type=int, nargs="?", default=3000)
     parser.add_argument("count", type=int, nargs="?", default=500)
     parser.add_argument("--tunnelling", action="store_true")
     parser.add_argument("--deck", action="store_true")

@@ -13,7 +13,8 @@ from dd2d.solvers.settings import Settings
 from dd2d.solvers.simulator import Simulator
 
 
-@pytest.mark.parametrize("seed", range(14))
+# The last two are cold: a trap level that makes Poisson's equation cycle, and a floating layer that is nearly singular.
+@pytest.mark.parametrize("seed", [*range(14), 2364, 2494])
 def test_random_device_converges_to_one_balanced_current(seed):
     outcome = trial(seed)
     assert not outcome.failure

@@ -45,7 +45,7 @@ class Unknowns:
         return Stencil(np.arange(self.size - count, self.size))
 
     def equation_name(self, index: int) -> str:
-        named = {"Poisson's": self.potential, "electron continuity": self.phi_n, "hole continuity": self.phi_p}
+        named = {"Poisson": self.potential, "electron continuity": self.phi_n, "hole continuity": self.phi_p}
         named |= {f"density-gradient ({c})": block for c, block in self.lifts.items()}
         return next((name for name, block in named.items() if index in block.indices), "contact current")
 

@@ -7,6 +7,7 @@ from dd2d.equations.pairs import GENERATING_MODELS, LIGHT
 from dd2d.equations.system import System
 
 _LIFT = 3.0  # kT
+_LONGEST_SWING = 200.0  # kT/q
 _DEEPEST_FALL = 1e-3  # the fraction of a density that one update must leave
 
 
@@ -70,11 +71,17 @@ class Damper:
     def __init__(self, potentials: Indices) -> None:
         self._potentials = potentials
         self._last: Floats = np.zeros(len(potentials))
-        self._factor = 1.0
+        self._factor, self._cycles = 1.0, 0
 
     def damped(self, update: Floats) -> Floats:
         swing = update[self._potentials]
         is_cycling = swing @ self._last < 0 and swing @ swing > max(0.5 * float(self._last @ self._last), 0.1)
         self._factor = self._factor / 2 if is_cycling else min(self._factor * 1.5, 1.0)
         self._last = swing
-        return update if self._factor == 1 or np.abs(swing).max() < 0.3 else update * self._factor
+        self._cycles += bool(is_cycling)
+        size = float(np.abs(swing).max())
+        if size < 0.3:
+            return update
+        # Swings that keep coming back are bracketed ever more tightly.
+        longest = max(_LONGEST_SWING / 2**self._cycles, 1.0) if self._cycles > 2 else size
+        return update * min(self._factor, longest / size)

@@ -11,7 +11,7 @@ from dd2d.solvers.newton import Converged, Newton, NewtonError
 from dd2d.solvers.settings import Settings, Work
 
 _FIRST_STEP = 1e-13  # s
-_MOST_STEPS, _MOST_FAILURES, _ITERATIONS, _STEPS_BETWEEN_TRIES = 100, 14, 10, 4
+_MOST_STEPS, _FAILURES_IN_A_ROW, _ITERATIONS, _STEPS_BETWEEN_TRIES = 150, 6, 10, 4
 
 
 class Relaxation:
@@ -23,7 +23,8 @@ class Relaxation:
 
     def settle(self, start: Floats, guess: Floats) -> Converged:
         """From the steady state `start`, to the one at the drives that `guess` has."""
-        equations, step, failures, in_a_row = self._equations, _FIRST_STEP, 0, 0
+        equations, step = self._equations, _FIRST_STEP
+        has_failed, in_a_row = False, 0  # successes, or failures if negative
         equations.clock = Clock(1.0)
         equations.flows(start)
         stored = equations.clock.stored_after(0 * start)
@@ -33,15 +34,15 @@ class Relaxation:
             try:
                 solved = self._newton.solve(guess, _ITERATIONS)
             except NewtonError:
-                step, failures, in_a_row = step / 3, failures + 1, 0
-                if failures > _MOST_FAILURES:
+                step, has_failed, in_a_row = step / 3, True, min(in_a_row, 0) - 1
+                if in_a_row < -_FAILURES_IN_A_ROW:
                     break
                 continue
-            guess, stored, in_a_row = solved.state, clock.stored_after(solved.last_update), in_a_row + 1
+            guess, stored, in_a_row = solved.state, clock.stored_after(solved.last_update), max(in_a_row, 0) + 1
             growth = 8 if solved.iterations <= 3 else 3 if solved.iterations <= 6 else 1.2
             # While a current runs away, a step longer than its time constant has no solution.
-            step *= min(growth, 1.15**in_a_row) if failures else growth
-            if in_a_row % _STEPS_BETWEEN_TRIES == 0 and (not failures or in_a_row > _STEPS_BETWEEN_TRIES):
+            step *= min(growth, 1.15**in_a_row) if has_failed else growth
+            if in_a_row % _STEPS_BETWEEN_TRIES == 0 and (not has_failed or in_a_row > _STEPS_BETWEEN_TRIES):
                 with suppress(NewtonError):
                     return self._steady.solve(guess, _ITERATIONS)
         return self._steady.solve(guess, _ITERATIONS)

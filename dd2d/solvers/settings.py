@@ -21,8 +21,8 @@ class Settings:
     """When a step is cut below this, the device is left to settle in time at a bias a little further on."""
     max_failures: int = 60
     """A bias point fails after this many cuts, which bounds the work spent on it."""
-    max_steps: int = 400
-    """And after this many steps."""
+    max_work: int = 1500
+    """And once it has taken this many Newton iterations in all."""
     max_relaxations: int = 8
     """And after settling this often, or if it does not settle. It is then tried once more, by way of light."""
 

@@ -19,6 +19,7 @@ from dd2d.solvers.relaxation import Relaxation
 from dd2d.solvers.settings import Settings, Work
 
 _EQUILIBRIUM_ITERATIONS = 300
+_FAILURES_WITH_BLOCKS = 6
 _EASY, _HARD = 5, 10  # Newton iterations, under which a step grows and over which it shrinks
 
 
@@ -118,10 +119,11 @@ class Simulator:
     def _walk(self, target: Floats) -> Converged:
         assert self._solved is not None and self._predictor is not None
         settings, kt = self.settings, self.system.thermal_voltage
-        step, failures, relaxations, steps = settings.first_step * kt, 0, 0, 0
+        step, failures, relaxations, begun = settings.first_step * kt, 0, 0, self.work.iterations
         while distance := float(np.abs(target - self._bias).max()):
-            if (steps := steps + 1) > settings.max_steps:
+            if self.work.iterations - begun > settings.max_work:
                 raise NewtonError(int(np.abs(self._solved.last_update).argmax()))
+            self._coupled.updates.trusts_blocks = failures < _FAILURES_WITH_BLOCKS
             is_stuck = failures > 0 and step < settings.smallest_step * kt
             try:
                 distance *= self._leverage(target)

@@ -39,6 +39,8 @@ class Updates:
         self._most_products = int(np.clip(np.sqrt(len(pattern.free)) / 3, 20, 80))
         self._inverse: Inverse | None = None
         self._is_exact = False
+        # Near a singularity, a small residual under the blocks can hide a large error.
+        self.trusts_blocks = True
         self._factorised_at: Floats = np.zeros(pattern.size)
 
     @cached_property
@@ -102,8 +104,8 @@ class Updates:
 
     def _factorise(self, state: Floats, linearisation: Linearisation) -> Inverse:
         self._inverse = None
-        self._is_exact = self._direct_turns > 0
-        self._direct_turns -= self._is_exact
+        self._is_exact = self._direct_turns > 0 or not self.trusts_blocks
+        self._direct_turns = max(self._direct_turns - 1, 0)
         self._work.factorisations += 1
         self._work.whole_factorisations += int(self._is_exact and self._families.any())
         method = self._direct if self._is_exact else self._blocks
