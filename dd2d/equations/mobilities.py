@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from dd2d._arrays import Floats
+from dd2d.equations.current_field import FieldAlongCurrent
 from dd2d.equations.edges import Edges
 from dd2d.equations.problem import Problem
 from dd2d.equations.semiconductor import Carriers, Semiconductor
@@ -40,19 +41,16 @@ class Mobilities:
         self._has_lombardi = has_interface and "cvt" in models
         self._has_banqueri = has_interface and "banqueri" in models
         self._has_theta = has_interface and bool(np.any(p["theta"]))
-        self._surfaces = Surfaces(geometry, edges) if has_interface and self._needs_surfaces else None
+        self._surfaces = (
+            Surfaces(geometry, edges) if self._has_lombardi or self._has_banqueri or self._has_theta else None
+        )
         if self._surfaces:
             normals = self._surfaces.normals[self._surfaces.facet_of]
-            self._normal, self._tangential = edges.towards(normals), edges.towards(normals @ [[0, 1], [-1, 0]])
+            self._normal = edges.towards(normals)
             self._facet = Stencil(self._surfaces.facet_of)
         if self._has_lombardi:
             doping = self._on_edges(semiconductor.total_doping)
             self._phonons = {c: surface_mobility.lombardi_phonon_factor(doping, temperature, self._p, c) for c in "np"}
-
-    @property
-    def _needs_surfaces(self) -> bool:
-        is_oblique = "fldmob" in self._problem.models and not self._edges.is_grid
-        return self._has_lombardi or self._has_banqueri or self._has_theta or is_oblique
 
     def _on_edges(self, site_values: Floats) -> Floats:
         return np.asarray(self._edges.mean(site_values))
@@ -116,16 +114,11 @@ class Mobilities:
 
     def _driving_field(self, potential: Dual) -> Dual:
         """On a grid, the field along each edge. An oblique edge would feel the gate's field, which drives nothing."""
-        edges, volts = self._edges, potential * self._semiconductor.thermal_voltage
-        if self._is_grid:
-            return magnitude(edges.along(volts), _LEAST_FIELD)
-        if self._surfaces is None:
-            first, second = edges.along(volts), edges.across(volts)
-        else:
-            is_deep = (self._surfaces.distances > _SURFACE_LAYER).astype(float)
-            first, second = self._tangential(volts), self._normal(volts) * is_deep
-        return (first * first + second * second + _LEAST_FIELD**2) ** 0.5
+        volts = potential * self._semiconductor.thermal_voltage
+        if self._field_along_current is None:
+            return magnitude(self._edges.along(volts), _LEAST_FIELD)
+        return self._field_along_current(volts, _LEAST_FIELD)
 
     @cached_property
-    def _is_grid(self) -> bool:
-        return self._edges.is_grid
+    def _field_along_current(self) -> FieldAlongCurrent | None:
+        return None if self._edges.is_grid else FieldAlongCurrent(self._geometry, self._edges, _SURFACE_LAYER)

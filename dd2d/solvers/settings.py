@@ -36,7 +36,7 @@ class Settings:
         update = max(update, 1e-30)
         # The last update must leave little error. An earlier one need only leave less than its own curvature will.
         if self.is_last(update, swing, is_routine):
-            allowed = (self.routine_error if is_routine else self.tolerance**2) / 2
+            allowed = self.routine_error / 2 if is_routine else self.tolerance**2 / 20
         else:
             allowed = max(self.tolerance if is_routine else self.tolerance / 5, update**2 / 100)
         return min(allowed / update, self.loosest)
