@@ -30,7 +30,11 @@ def assert_whole(folder):
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_a_signal_leaves_whole_files(tmp_path, name):
     with subprocess.Popen(
-        command(tmp_path, SWEEP.replace("=5", "=1") + " outfile=s"), stderr=subprocess.PIPE, text=True
+        command(tmp_path, SWEEP.replace("=5", "=1") + " outfile=s"),
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell starts a background job with SIGINT ignored, and its children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         while process.poll() is None and not (tmp_path / "s_005.vtu").exists():
             time.sleep(0.01)
