@@ -39,6 +39,18 @@ def test_lines_lie_on_every_bound_and_crowd_under_interfaces():
     assert not dd2d.run(FILM).warnings
 
 
+@pytest.mark.parametrize("thickness", [0.005, 0.006, 0.008, 0.01, 0.03])
+def test_a_film_between_two_gates_has_a_line_on_its_middle(thickness):
+    _, y = lines_of(f"""mesh auto
+    region oxide x.min=-0.02 x.max=0.05 y.min=-0.0015 y.max={thickness + 0.0015}
+    region silicon y.min=0 y.max={thickness}
+    electrode name=gate top x.min=0 x.max=0.03
+    electrode name=gate bottom x.min=0 x.max=0.03
+    doping n.type conc=1e19
+    """)
+    assert np.abs(y - thickness / 2).min() < 1e-12
+
+
 def test_a_long_channel_is_cut_evenly_and_its_depletion_layer_by_the_debye_length():
     x, y = lines_of("""mesh auto
     region oxide x.min=-0.5 x.max=1.5 y.min=-0.01 y.max=2

@@ -97,13 +97,24 @@ class _Direction:
         growth, fineness = (_GROWTH_IN_ONE_DIMENSION, _GROWTH / _GROWTH_IN_ONE_DIMENSION) if is_line else (growth, 1)
         largest = Demand(low, high, np.diff(self._lines)[has_carriers].sum() / _CELLS_ACROSS_SEMICONDUCTOR / fineness)
         spans = [np.array([low])]
-        for start, stop in pairwise(distinct_lines([*self._lines[::2], *self._steps], low, high)):
+        for start, stop in pairwise(distinct_lines([*self._lines[::2], *self._steps, *self._mid_planes()], low, high)):
             if has_carriers[np.searchsorted(self._lines, (start + stop) / 2) - 1]:
                 demands = {largest, *channels, *self._of_carriers}
             else:
                 demands = {Demand(start, stop, (stop - start) / _CELLS_ACROSS_INSULATOR / fineness)}
             spans.append(graded_lines(start, stop, demands | self._of_fields, growth, factor))
         return np.concatenate(spans)
+
+    def _mid_planes(self) -> Iterator[float]:
+        """Of films with a channel on each face.
+
+        The normal field vanishes there, and surface mobility has a cusp. With no line on it, refined meshes would
+        gain and lose one by turns, and their results would zigzag.
+        """
+        for column, channels in enumerate(self._channels.T):
+            for first, last in pairwise(np.flatnonzero(channels)):
+                if self._semiconductor[first:last, column].all():
+                    yield (self._lines[first] + self._lines[last]) / 2
 
     def _has_flow(self) -> bool:
         return any((nodes != nodes[0]).any() for nodes in self._electrodes.values())
